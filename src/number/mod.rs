@@ -1,0 +1,1 @@
+//! Exact scalars, enclosures and linear algebra.
