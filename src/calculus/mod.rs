@@ -1,0 +1,1 @@
+//! Weakest preconditions and weakest preterms.

@@ -1,0 +1,146 @@
+//! The names that a piece of the core mentions.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{
+    Assertion, AssertionKind, Atom, Bound, Command, CommandKind, Expr, Gate, Ket, Param, Qubit,
+    Var, walk,
+};
+
+#[derive(Clone, Debug, Default)]
+pub struct Footprint {
+    /// Variables that are read anywhere, whether or not they are written first.
+    pub read: BTreeSet<Var>,
+    pub written: BTreeSet<Var>,
+    pub parameters: BTreeSet<Param>,
+    /// Bound names, whether or not their binder is inside.
+    pub bounds: BTreeSet<Bound>,
+    pub qubits: BTreeSet<Qubit>,
+    pub has_loop: bool,
+    pub has_quantifier: bool,
+    seen: FxHashSet<Assertion>,
+}
+
+impl Footprint {
+    pub fn of_expr(expr: &Expr) -> Footprint {
+        let mut footprint = Footprint::default();
+        footprint.add_expr(expr);
+        footprint
+    }
+
+    pub fn of_assertion(assertion: &Assertion) -> Footprint {
+        let mut footprint = Footprint::default();
+        footprint.add_assertion(assertion);
+        footprint
+    }
+
+    pub fn of_block(block: &[Command]) -> Footprint {
+        let mut footprint = Footprint::default();
+        footprint.add_block(block);
+        footprint
+    }
+
+    pub fn add_expr(&mut self, expr: &Expr) {
+        match expr {
+            Expr::Int(_) | Expr::Constant(_) => {}
+            Expr::Var(var) => self.read.extend([var]),
+            Expr::Param(param) => self.parameters.extend([param]),
+            Expr::Bound(bound) => self.bounds.extend([bound.clone()]),
+            Expr::Sum(summands) => summands.iter().for_each(|summand| self.add_expr(summand)),
+            Expr::Binary(_, left, right) => {
+                self.add_expr(left);
+                self.add_expr(right);
+            }
+            Expr::Call(_, argument) => self.add_expr(argument),
+            Expr::Choice(condition, first, second) => {
+                self.add_assertion(condition);
+                self.add_expr(first);
+                self.add_expr(second);
+            }
+        }
+    }
+
+    pub fn add_ket(&mut self, ket: &Ket) {
+        ket.walk(&mut |part| match part {
+            Ket::Basis { value: expr, .. } | Ket::Scale(expr, _) => self.add_expr(expr),
+            Ket::Param { param, .. } => self.parameters.extend([param]),
+            Ket::Literal(_) | Ket::Sum(_) | Ket::Kron(_) => {}
+        });
+    }
+
+    pub fn add_atom(&mut self, atom: &Atom) {
+        self.qubits.extend(atom.qubits());
+        atom.kets().iter().for_each(|ket| self.add_ket(ket));
+    }
+
+    pub fn add_gate(&mut self, gate: &Gate) {
+        self.qubits.extend(gate.qubits());
+        for argument in &gate.unitary.arguments {
+            self.add_expr(argument);
+        }
+    }
+
+    pub fn add_assertion(&mut self, assertion: &Assertion) {
+        let mut pending = vec![assertion];
+        while let Some(assertion) = pending.pop() {
+            if !self.seen.insert(assertion.clone()) {
+                continue;
+            }
+            match assertion.kind() {
+                AssertionKind::Compare(_, left, right) => {
+                    self.add_expr(left);
+                    self.add_expr(right);
+                }
+                AssertionKind::Atom(atom) => self.add_atom(atom),
+                AssertionKind::Forall(..) => self.has_quantifier = true,
+                AssertionKind::After(block, _) => self.add_block(block),
+                AssertionKind::Project(qubit, ..) => self.qubits.extend([qubit]),
+                _ => {}
+            }
+            pending.extend(assertion.operands());
+        }
+    }
+
+    pub fn add_block(&mut self, block: &[Command]) {
+        walk(block, &mut |command| match &command.kind {
+            CommandKind::Assign(var, value) => {
+                self.written.insert(*var);
+                self.add_expr(value);
+            }
+            CommandKind::Sample(var, outcomes) => {
+                self.written.insert(*var);
+                outcomes.iter().for_each(|(_, value)| self.add_expr(value));
+            }
+            CommandKind::Apply(gate) => self.add_gate(gate),
+            CommandKind::Measure(var, qubits) => {
+                self.written.extend(var);
+                self.qubits.extend(qubits.iter());
+            }
+            CommandKind::Reset(qubit) => self.qubits.extend([qubit]),
+            CommandKind::If(assertion, ..) | CommandKind::Assert(assertion) => {
+                self.add_assertion(assertion);
+            }
+            CommandKind::While(repeated) => {
+                self.has_loop = true;
+                self.add_assertion(&repeated.guard);
+                for invariant in &repeated.invariants {
+                    self.add_assertion(invariant);
+                }
+            }
+        });
+    }
+}
+
+/// Footprints of assertions, each worked out once.
+#[derive(Default)]
+pub struct Footprints(FxHashMap<Assertion, Rc<Footprint>>);
+
+impl Footprints {
+    pub fn of(&mut self, assertion: &Assertion) -> Rc<Footprint> {
+        let entry = self.0.entry(assertion.clone());
+        Rc::clone(entry.or_insert_with(|| Rc::new(Footprint::of_assertion(assertion))))
+    }
+}

@@ -1,0 +1,1 @@
+//! Classical expressions as solver terms.

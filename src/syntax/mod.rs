@@ -1,0 +1,1 @@
+//! From .qhl text to a tree with spans.

@@ -1,0 +1,1 @@
+//! Seeded random programs and other support for the tests.
