@@ -1,8 +1,11 @@
 //! The texts that have been read, and places in them.
 
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::Diagnostic;
+use super::decode::{decode, plain_line_ends};
+use super::{Diagnostic, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FileId(u32);
@@ -59,7 +62,7 @@ pub struct Sources {
 impl Sources {
     /// Adds a text that is not read from a file, such as a clause on the command line.
     pub fn add(&mut self, path: impl Into<PathBuf>, text: impl Into<String>) -> FileId {
-        let text = text.into();
+        let text = plain_line_ends(text.into());
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let lines = [0].into_iter().chain(breaks).collect();
         self.files.push(SourceFile {
@@ -72,8 +75,19 @@ impl Sources {
 
     /// Reads and decodes a file. A failure is reported at `asked_at`.
     pub fn read(&mut self, path: &Path, asked_at: Span) -> Result<FileId, Diagnostic> {
-        let text = std::fs::read_to_string(path).map_err(|error| {
-            Diagnostic::new(asked_at, format!("cannot read {}: {error}", path.display()))
+        let refusal = |cause: String, help: &str| {
+            Diagnostic::new(asked_at, format!("cannot read {}: {cause}", path.display()))
+                .with_help(help)
+        };
+        let too_large = format!("it is over the limit of {} MiB", limits::FILE_BYTES >> 20);
+        let bytes = read_within_limit(path)
+            .map_err(|error| refusal(error.to_string(), "check the path and its permissions"))?
+            .ok_or_else(|| refusal(too_large, "split it, or write repeated parts as loops"))?;
+        let text = decode(&bytes).ok_or_else(|| {
+            refusal(
+                "it is not a text file".into(),
+                "save it as plain text in UTF-8",
+            )
         })?;
         Ok(self.add(path, text))
     }
@@ -107,4 +121,15 @@ impl Sources {
             column: before.chars().count() + 1,
         })
     }
+}
+
+/// `None` for a file that is too large. A pipe has no length to ask for, so the reading is capped.
+fn read_within_limit(path: &Path) -> io::Result<Option<Vec<u8>>> {
+    let file = File::open(path)?;
+    if file.metadata()?.len() > limits::FILE_BYTES {
+        return Ok(None);
+    }
+    let mut bytes = Vec::new();
+    file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    Ok((bytes.len() as u64 <= limits::FILE_BYTES).then_some(bytes))
 }
