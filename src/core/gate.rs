@@ -78,6 +78,16 @@ impl Gate {
         controls.chain(self.targets.iter().copied())
     }
 
+    /// The same gate with each qubit `q` replaced by `qubits[q]`.
+    pub fn on(&self, qubits: &[Qubit]) -> Gate {
+        let controls = self.controls.iter();
+        Gate {
+            unitary: self.unitary.clone(),
+            controls: controls.map(|&(qubit, on)| (qubits[qubit], on)).collect(),
+            targets: self.targets.iter().map(|&qubit| qubits[qubit]).collect(),
+        }
+    }
+
     pub fn pow(&self, exponent: &BigInt) -> Gate {
         let Unitary {
             base,

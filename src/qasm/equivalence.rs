@@ -1,0 +1,110 @@
+//! The triple that says two circuits agree on every input, up to a global phase.
+
+use std::sync::Arc;
+
+use super::{Circuit, Placement};
+use crate::core::{
+    Assertion, AssertionKind, Atom, Claim, Command, CommandKind, Expectation, Expr, Footprint, Ket,
+    Param, Parameter, ParameterKind, Signature, Triple,
+};
+use crate::source::Diagnostic;
+
+/// `{all is psi} first; second⁻¹ {all is psi}`, with qubits matched in declaration order and
+/// `input` angles by name. The state is the first parameter.
+pub fn equivalence(first: &Circuit, second: &Circuit) -> Result<Triple, Diagnostic> {
+    let width = common_width(first, second)?;
+    let inputs = || first.inputs.iter().chain(&second.inputs);
+    let mut name = String::from("psi");
+    while inputs().any(|input| input.name == name) {
+        name.push('_');
+    }
+    let kind = ParameterKind::State(width);
+    let mut parameters = vec![Parameter { name, kind }];
+    let mut body = gates(first, &mut parameters)?;
+    for mut command in gates(second, &mut parameters)?.into_iter().rev() {
+        if let CommandKind::Apply(gate) = &mut command.kind {
+            *gate = gate.inverse();
+        }
+        body.push(command);
+    }
+    let param = Param(0);
+    let unchanged = Atom::Span((0..width).collect(), vec![Ket::Param { param, width }]);
+    let unchanged = Assertion::new(AssertionKind::Atom(unchanged), first.span);
+    Ok(Triple {
+        name: "equiv".into(),
+        span: first.span,
+        signature: Arc::new(Signature {
+            qubits: first.signature.qubits.clone(),
+            variables: Vec::new(),
+        }),
+        parameters,
+        claim: Claim::Deterministic {
+            requires: unchanged.clone(),
+            ensures: unchanged,
+        },
+        body: body.into(),
+        expectation: Expectation::Verified,
+        assumptions: [&first.assumptions[..], &second.assumptions].concat(),
+    })
+}
+
+fn common_width(first: &Circuit, second: &Circuit) -> Result<usize, Diagnostic> {
+    let [left, right] = [first, second].map(|circuit| circuit.signature.qubits.len());
+    if left != right {
+        let message = format!("the circuits have different numbers of qubits: {left} and {right}");
+        return Err(Diagnostic::new(second.span, message)
+            .with_note(first.span, format!("the first circuit has {left}"))
+            .with_help(
+                "qubits are matched in declaration order; declare the same number in both",
+            ));
+    }
+    if left == 0 {
+        return Err(Diagnostic::new(
+            first.span,
+            "the circuits have no qubits to compare",
+        ));
+    }
+    Ok(left)
+}
+
+/// The circuit's gates, with its inputs found among `parameters` or added to them.
+fn gates(circuit: &Circuit, parameters: &mut Vec<Parameter>) -> Result<Vec<Command>, Diagnostic> {
+    let mut gates = Vec::new();
+    for command in circuit.body.iter() {
+        let obstacle = match &command.kind {
+            CommandKind::Apply(gate) if gate.unitary.is_constant() || !reads_variables(command) => {
+                gates.push(command.clone());
+                continue;
+            }
+            // No gate that is kept depends on a variable.
+            CommandKind::Assign(..) | CommandKind::Sample(..) => continue,
+            CommandKind::Apply(_) => "a gate whose angle is known only at run time",
+            CommandKind::Measure(..) => "a measurement",
+            CommandKind::Reset(_) => "a reset",
+            CommandKind::If(..) | CommandKind::Assert(_) => "a run-time condition",
+            CommandKind::While(_) => "a loop whose length is not known at compile time",
+        };
+        let message = format!("`equiv` compares circuits of gates alone, and this is {obstacle}");
+        return Err(Diagnostic::new(command.span, message)
+            .with_help("remove it, or state what the circuit should do with `qhl verify`"));
+    }
+    let inputs = circuit.inputs.iter().map(|input| {
+        let shared = parameters.iter().position(|known| known.name == input.name);
+        Expr::Param(Param(shared.unwrap_or_else(|| {
+            parameters.push(input.clone());
+            parameters.len() - 1
+        })))
+    });
+    let placement = Placement {
+        qubits: (0..circuit.signature.qubits.len()).collect(),
+        variables: Vec::new(),
+        inputs: inputs.collect(),
+    };
+    Ok(placement.block(&gates).to_vec())
+}
+
+fn reads_variables(command: &Command) -> bool {
+    !Footprint::of_block(std::slice::from_ref(command))
+        .read
+        .is_empty()
+}
