@@ -4,6 +4,7 @@
 
 use std::cell::Cell;
 use std::fmt;
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 /// Why there is no answer. It never turns into `verified` or `refuted`.
@@ -82,19 +83,28 @@ pub fn share<T>(parts: u32, work: impl FnOnce() -> T) -> T {
 /// Runs `work` on a thread whose stack holds a recursion as deep as a large program.
 /// The clock carries over.
 pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    const STACK_BYTES: usize = 2 << 30;
+    /// Address space that is reserved, not used. Under `ulimit -v` a smaller stack has to do.
+    const STACK_BYTES: [usize; 3] = [2 << 30, 256 << 20, 32 << 20];
     let deadline = DEADLINE.get();
     let span = tracing::Span::current();
+    let work = Mutex::new(Some(work));
+    let run = || {
+        DEADLINE.set(deadline);
+        let work = work.lock().ok().and_then(|mut slot| slot.take());
+        span.in_scope(work.expect("only one thread gets as far as the work"))
+    };
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new()
-            .stack_size(STACK_BYTES)
-            .spawn_scoped(scope, move || {
-                DEADLINE.set(deadline);
-                span.in_scope(work)
-            })
-            .expect("the system gives the process a thread");
-        thread
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        let spawn = |bytes| {
+            std::thread::Builder::new()
+                .stack_size(bytes)
+                .spawn_scoped(scope, run)
+                .ok()
+        };
+        match STACK_BYTES.into_iter().find_map(spawn) {
+            Some(thread) => thread
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            None => run(),
+        }
     })
 }

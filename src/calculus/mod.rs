@@ -1,1 +1,5 @@
-//! Weakest preconditions and weakest preterms.
+//! Weakest preconditions and weakest preterms. They are syntax: no solver, no amplitudes.
+
+mod wp;
+
+pub use wp::{expand, unfold, wp, wp_command};

@@ -1,1 +1,6 @@
-//! Classical expressions as solver terms.
+//! The classical part of the core as solver terms.
+
+mod expression;
+mod store;
+
+pub use store::Store;
