@@ -126,8 +126,8 @@ impl Num {
         roots
     }
 
-    /// The rationals (t, c) with `self` = c·e^{2πit}, if they are found.
-    pub(super) fn as_scaled_root(&self) -> Option<(Rational, Rational)> {
+    /// The rational t and real c with `self` = c·e^{2πit}, if they are found.
+    pub(super) fn as_scaled_root(&self) -> Option<(Rational, Num)> {
         if self.is_quotient() || !self.is_algebraic() || self.size() > 4 * LONGEST_INVERSE {
             return None;
         }
@@ -140,8 +140,8 @@ impl Num {
                 Rational::new(BigInt::from_f64(steps.round())?, order.into())
             }
         };
-        let scale = (self * Num::root_of_unity(&-&turn)).as_rational()?;
-        Some((turn, scale))
+        let scale = self * Num::root_of_unity(&-&turn);
+        (scale == scale.conj()).then_some((turn, scale))
     }
 
     /// The image of a sum when the roots of unity that belong to an odd `prime` go to `power`.

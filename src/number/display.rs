@@ -88,6 +88,10 @@ impl Printer<'_> {
             let turn = turn.unwrap_or_else(|| bottom.conj());
             (top, bottom) = (top * &turn, bottom * turn);
         }
+        if let Some((c, _)) = merge(self.real(&bottom.re())).first() {
+            let scale = Num::from(c.clone()).reciprocal();
+            (top, bottom) = (top * &scale, bottom * scale);
+        }
         let top = self.number(&top);
         let top = if top.contains(' ') {
             format!("({top})")
@@ -130,7 +134,10 @@ impl Printer<'_> {
                 factors.push(format!("exp({})", self.number(&monomial.exponent)));
             }
             let roots = match coefficient.as_scaled_root() {
-                Some((turn, c)) => vec![(Vec::new(), turn, c)],
+                Some((turn, scale)) => {
+                    let turned = |(c, factors): Piece| (factors, turn.clone(), c);
+                    cosines(&scale).into_iter().map(turned).collect()
+                }
                 None => rooted(&coefficient),
             };
             pieces.extend(times(roots.into_iter().map(root).collect(), &factors));
@@ -213,7 +220,22 @@ fn cosines(number: &Num) -> Vec<Piece> {
             }
         }
     };
-    rooted(number).into_iter().map(cosine).collect()
+    match single_cosine(number) {
+        Some((turn, c)) => vec![cosine((Vec::new(), turn, c))],
+        None => rooted(number).into_iter().map(cosine).collect(),
+    }
+}
+
+/// The (t, c) with `number` = c·cos 2πt, which the basis of a small odd field can hide.
+fn single_cosine(number: &Num) -> Option<(Rational, Rational)> {
+    const LARGEST_ORDER: u32 = 128;
+    let order = u32::try_from(number.conductor()?).ok();
+    let order = order.filter(|order| *order <= LARGEST_ORDER && !order.is_power_of_two())?;
+    (1..=order / 2).find_map(|k| {
+        let turn = Rational::new(k.into(), order.into());
+        let c = number.rational_multiple_of(&Num::root_of_unity(&turn).re())?;
+        Some((turn, c))
+    })
 }
 
 /// Rewrites c·e^{2πi·`turn`} as c′·e^{iπa} with a in (−1/2, 1/2].
@@ -242,6 +264,11 @@ fn times(mut pieces: Vec<Piece>, factors: &[String]) -> Vec<Piece> {
 }
 
 fn product_text(c: &Rational, factors: &[String]) -> String {
+    let mut factors = factors.to_vec();
+    if factors.iter().all(|factor| !factor.contains('(')) {
+        // `im*pi` and `im*t`, as an exponent is written, but `sqrt(3)*im`.
+        factors.sort_by_key(|factor| factor != "im");
+    }
     let body = factors.join("*");
     let top = match c.numer().try_into() {
         _ if factors.is_empty() => return c.to_string(),
@@ -257,8 +284,8 @@ fn product_text(c: &Rational, factors: &[String]) -> String {
     }
 }
 
-/// The sum of the pieces, over a common denominator if that is no longer.
-fn join(pieces: Vec<Piece>) -> String {
+/// Collects like pieces, with the rational one first.
+fn merge(pieces: Vec<Piece>) -> Vec<Piece> {
     let mut merged: Vec<Piece> = Vec::new();
     let mut places = FxHashMap::default();
     for (c, factors) in pieces {
@@ -269,6 +296,13 @@ fn join(pieces: Vec<Piece>) -> String {
         }
     }
     merged.retain(|(c, _)| !c.is_zero());
+    merged.sort_by_key(|(_, factors)| !factors.is_empty());
+    merged
+}
+
+/// The sum of the pieces, over a common denominator if that is no longer.
+fn join(pieces: Vec<Piece>) -> String {
+    let merged = merge(pieces);
     let plain = sum_text(&merged, &BigInt::one());
     let bottom = merged
         .iter()

@@ -12,9 +12,7 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::Rational;
 use super::integer::{fraction, gcd};
-
-/// Small numbers stay below 2^61, so that a sum of four products fits an `i128`.
-const SMALL_BITS: u32 = 61;
+use super::word::{self, SMALL_BITS, times};
 
 /// An element of ℚ(ζ) in lowest terms. It is `Small` whenever it fits, so the form is unique.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -43,7 +41,7 @@ impl Eighth {
             return Eighth::ZERO;
         }
         let top = i128::from(top) * i128::from(bottom.signum());
-        reduce([top, 0, 0, 0], i128::from(bottom).abs())
+        word::reduce([top, 0, 0, 0], i128::from(bottom).abs())
     }
 
     pub fn from_rational(value: &Rational) -> Eighth {
@@ -129,13 +127,7 @@ impl Eighth {
         match (self, other) {
             _ if other.is_zero() => self.clone(),
             _ if self.is_zero() => other.clone(),
-            (Eighth::Small(a, m), Eighth::Small(b, n)) if m == n => {
-                reduce(from_fn(|k| (a[k] + b[k]).into()), (*m).into())
-            }
-            (Eighth::Small(a, m), Eighth::Small(b, n)) => reduce(
-                from_fn(|k| times(a[k], *n) + times(b[k], *m)),
-                times(*m, *n),
-            ),
+            (Eighth::Small(a, m), Eighth::Small(b, n)) => word::add((a, *m), (b, *n)),
             _ => self.widen().add(&other.widen()),
         }
     }
@@ -145,15 +137,7 @@ impl Eighth {
         match (self, other) {
             _ if other.is_one() || self.is_zero() => self.clone(),
             _ if self.is_one() || other.is_zero() => other.clone(),
-            (&Eighth::Small([a, b, c, d], m), &Eighth::Small([e, f, g, h], n)) => reduce(
-                [
-                    times(a, e) - times(b, h) - times(c, g) - times(d, f),
-                    times(a, f) + times(b, e) - times(c, h) - times(d, g),
-                    times(a, g) + times(b, f) + times(c, e) - times(d, h),
-                    times(a, h) + times(b, g) + times(c, f) + times(d, e),
-                ],
-                times(m, n),
-            ),
+            (Eighth::Small(a, m), Eighth::Small(b, n)) => word::mul((a, *m), (b, *n)),
             _ => self.widen().mul(&other.widen()),
         }
     }
@@ -241,46 +225,6 @@ impl Eighth {
         };
         Some(Complex64::new(combine(a, b - d), combine(c, b + d)) / bottom as f64)
     }
-}
-
-#[inline]
-fn times(a: i64, b: i64) -> i128 {
-    i128::from(a).wrapping_mul(b.into())
-}
-
-/// Lowest terms over a positive `bottom`.
-#[inline]
-fn reduce(mut parts: [i128; 4], mut bottom: i128) -> Eighth {
-    let shift = (parts[0] | parts[1] | parts[2] | parts[3] | bottom).trailing_zeros();
-    parts = parts.map(|part| part >> shift);
-    bottom >>= shift;
-    if bottom & (bottom - 1) != 0 {
-        cancel_odd(&mut parts, &mut bottom);
-    }
-    let all = parts.iter().fold(bottom, |all, part| all | part.abs());
-    if all >> SMALL_BITS == 0 {
-        return Eighth::Small(parts.map(|part| part as i64), bottom as i64);
-    }
-    Eighth::Large(Arc::new(Large {
-        parts: parts.map(BigInt::from),
-        odd: BigInt::from(bottom >> bottom.trailing_zeros()),
-        twos: bottom.trailing_zeros().into(),
-    }))
-}
-
-fn cancel_odd(parts: &mut [i128; 4], bottom: &mut i128) {
-    let mut common = *bottom >> bottom.trailing_zeros();
-    for part in parts.iter().filter(|part| **part != 0) {
-        common = match (i64::try_from(common), i64::try_from(part.abs())) {
-            (Ok(a), Ok(b)) => a.gcd(&b).into(),
-            _ => common.gcd(part),
-        };
-        if common == 1 {
-            return;
-        }
-    }
-    *parts = parts.map(|part| part / common);
-    *bottom /= common;
 }
 
 impl Large {

@@ -5,7 +5,6 @@ use std::cmp::Ordering;
 use num_bigint::BigInt;
 use num_traits::{One, ToPrimitive};
 
-use super::Rational;
 use super::eighth::Eighth;
 use super::integer::small_factors;
 use super::num::{Form, Num};
@@ -14,12 +13,42 @@ use crate::budget::{Partial, Stop};
 
 /// The longest denominator of a multiple of π that is split into its primes.
 const LONGEST_TURN: u64 = 1 << 16;
+/// Limits on the argument of a function, counted through all the functions inside it.
+const DEEPEST_ARGUMENT: usize = 8;
+const LARGEST_ARGUMENT: usize = 1 << 12;
 
 impl Num {
+    /// How deep functions nest in the number. Fails if it is too intricate to go under one more,
+    /// since the ring operations walk the whole tree and cannot be interrupted.
+    pub(super) fn nesting(&self) -> Partial<usize> {
+        let (mut level, mut depth, mut count) = (vec![self], 0, 0);
+        loop {
+            let mut inner = Vec::new();
+            while let Some(number) = level.pop() {
+                count += number.size();
+                if count > LARGEST_ARGUMENT || depth > DEEPEST_ARGUMENT {
+                    return Err(Stop::too_large(
+                        "the argument of a function is too long or nested too deeply",
+                    ));
+                }
+                match &number.0 {
+                    Form::Eighth(_) => {}
+                    Form::Sum(terms) => inner.extend(terms.iter().flat_map(|t| t.0.arguments())),
+                    Form::Quotient(quotient) => level.extend(quotient.parts()),
+                }
+            }
+            if inner.is_empty() {
+                return Ok(depth);
+            }
+            (level, depth) = (inner, depth + 1);
+        }
+    }
+
     pub fn exp(&self) -> Partial<Num> {
         if self.bits() > LONGEST_TURN {
             return Err(Stop::too_large("an angle or exponent has too many digits"));
         }
+        self.nesting()?;
         let Form::Sum(terms) = &self.0 else {
             return Ok(self.formal_exp());
         };
@@ -93,6 +122,7 @@ impl Num {
             let Key(exponent) = std::mem::take(&mut monomial.exponent);
             return Ok(exponent + Num::term(monomial, coefficient).ln()?);
         }
+        self.nesting()?;
         Ok(match self.compare(&Num::one())? {
             Ordering::Equal => Num::zero(),
             Ordering::Greater => Num::atom(Atom::Ln(Key(self.clone()))),
@@ -132,7 +162,7 @@ impl Num {
             return Ok(None);
         };
         let half_turns =
-            Num::from(turn) * Num::from(2) + Num::from(i64::from(scale < Rational::ZERO));
+            Num::from(turn) * Num::from(2) + Num::from(i64::from(scale.sign()?.is_lt()));
         let angle = exponent.im() + half_turns * Num::pi();
         let full = Num::pi() * Num::from(2);
         let missing = (Num::pi() - &angle).div(&full)?.floor()?;
@@ -159,6 +189,7 @@ fn argument(cosine: &Num, sine: &Num) -> Partial<Num> {
         Ordering::Greater => {}
     }
     let point = cosine + sine * Num::i();
+    point.nesting()?;
     let known = point.known_argument()?;
     Ok(known.unwrap_or_else(|| Num::atom(Atom::Arg(Key(point)))))
 }

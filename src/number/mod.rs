@@ -27,7 +27,10 @@ mod sqrt;
 mod subspace;
 mod symbolic;
 mod term;
+#[cfg(test)]
+mod tests;
 mod turn;
+mod word;
 
 pub use enclose::{Ball, Interval};
 pub use matrix::{Matrix, Semidefinite};

@@ -17,8 +17,6 @@ use crate::budget::{Partial, Stop};
 
 /// Fields up to this conductor are searched for a half-angle formula.
 const LARGEST_SEARCH: u32 = 240;
-/// Roots nest no deeper than this.
-const DEEPEST_ROOT: usize = 32;
 /// The longest coefficient under a root.
 const LONGEST_RADICAND: u64 = 1 << 18;
 
@@ -123,11 +121,11 @@ impl Num {
         };
         angles.into_iter().find_map(|angle| {
             let square = angle.formal_cis().re() + Num::one();
-            let scale = square.leading_ratio(self).filter(Signed::is_positive)?;
-            (square * Num::from(scale.clone()) == *self).then(|| {
-                let cosine = (angle * Num::ratio(1, 2)).formal_cis().re();
-                rational_root(&(scale * BigInt::from(2))) * cosine
-            })
+            let scale = self
+                .rational_multiple_of(&square)
+                .filter(Signed::is_positive)?;
+            let cosine = (angle * Num::ratio(1, 2)).formal_cis().re();
+            Some(rational_root(&(scale * BigInt::from(2))) * cosine)
         })
     }
 
@@ -136,30 +134,20 @@ impl Num {
         Some(self.terms().first()?.1.coordinates().next()?.1)
     }
 
-    /// The only rational r for which `other` can be r·`self`.
-    fn leading_ratio(&self, other: &Num) -> Option<Rational> {
-        Some(other.leading_coordinate()? / self.leading_coordinate()?)
+    /// The rational r for which `self` has the form of r·`unit`.
+    pub(super) fn rational_multiple_of(&self, unit: &Num) -> Option<Rational> {
+        let ratio = self.leading_coordinate()? / unit.leading_coordinate()?;
+        (unit * Num::from(ratio.clone()) == *self).then_some(ratio)
     }
 
     fn opaque_root(&self) -> Partial<Num> {
-        let depth = self.root_depth() + 1;
-        if depth > DEEPEST_ROOT {
-            return Err(Stop::too_large("square roots are nested too deeply"));
-        }
+        let depth = self.nesting()? + 1;
         // Square factors come out, so that √(4x) and 2√x share their atom.
         let leading = self.leading_coordinate().unwrap_or_else(Rational::one);
         let (whole, _) = split_square(&(leading.numer().abs() * leading.denom()));
         let scale = Num::from(Rational::new(whole, leading.denom().clone()));
         let radicand = Key(self * (&scale * &scale).reciprocal());
         Ok(scale * Num::atom(Atom::Sqrt { depth, radicand }))
-    }
-
-    fn root_depth(&self) -> usize {
-        let depth = |monomial: &Monomial| match monomial.factors().last() {
-            Some((Atom::Sqrt { depth, .. }, _)) => *depth,
-            _ => 0,
-        };
-        self.terms().iter().map(|t| depth(&t.0)).fold(0, usize::max)
     }
 }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
+use rustc_hash::FxHashMap;
 
 use super::eighth::Eighth;
 use super::integer::{exact_root, gcd};
@@ -94,6 +95,15 @@ impl Monomial {
 
     pub fn is_cyclotomic(&self) -> bool {
         self.exponent.is_zero() && self.factors.is_none()
+    }
+
+    /// The numbers that stand under a function.
+    pub fn arguments(&self) -> impl Iterator<Item = &Num> {
+        let atoms = self.factors().iter().filter_map(|(atom, _)| match atom {
+            Atom::Pi | Atom::Angle(_) => None,
+            Atom::Ln(key) | Atom::Arg(key) | Atom::Sqrt { radicand: key, .. } => Some(&key.0),
+        });
+        atoms.chain(Some(&self.exponent.0).filter(|exponent| !exponent.is_zero()))
     }
 
     /// The atom that this monomial is, if it is one.
@@ -235,16 +245,22 @@ pub fn add(mut a: &[Term], mut b: &[Term]) -> Num {
 
 /// The product of two sums.
 pub fn multiply(a: &[Term], b: &[Term]) -> Num {
-    // Like terms are collected in batches, so that memory follows the result, not the work.
-    const BATCH: usize = 1 << 16;
-    let (mut product, mut batch) = (Num::zero(), Terms::default());
+    // In a long product most terms meet their like, and hashing beats sorting them all.
+    const LONGEST_SORT: usize = 64;
+    let hashed = a.len().min(b.len()) > 2 && a.len() * b.len() > LONGEST_SORT;
+    let mut sums: FxHashMap<Monomial, Eighth> = FxHashMap::default();
+    let mut product = Terms::default();
     for x in a {
-        b.iter().for_each(|y| batch.push_product(x, y));
-        if batch.0.len() > BATCH.max(product.size()) {
-            product += std::mem::take(&mut batch).finish();
+        b.iter().for_each(|y| product.push_product(x, y));
+        if hashed {
+            for (monomial, coefficient) in product.0.drain(..) {
+                let sum = sums.entry(monomial).or_insert(Eighth::ZERO);
+                *sum = sum.add(&coefficient);
+            }
         }
     }
-    product + batch.finish()
+    product.0.extend(sums);
+    product.finish()
 }
 
 /// The complex conjugate of a sum.
