@@ -6,9 +6,9 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::{FromPrimitive, One, ToPrimitive, Zero};
 
 use super::Rational;
-use super::eighth::Eighth;
+use super::eighth::{Eighth, Large};
 use super::integer::{lcm, small_factors};
-use super::num::Num;
+use super::num::{Form, Num};
 use super::quotient::LONGEST_INVERSE;
 use super::term::{Monomial, Terms};
 use super::turn::Turn;
@@ -25,6 +25,26 @@ impl Num {
     pub fn root_of_unity(turn: &Rational) -> Num {
         let (turn, eighths) = Turn::split(turn);
         Num::term(Monomial::of_turn(turn), Eighth::ONE.rotate(eighths))
+    }
+
+    /// Σ `parts[k]` ζ₈ᵏ.
+    pub fn from_eighths(parts: [BigInt; 4]) -> Num {
+        Large {
+            parts,
+            odd: BigInt::one(),
+            twos: 0,
+        }
+        .reduce()
+        .into()
+    }
+
+    /// The integer coefficients of 1, ζ₈, ζ₈² and ζ₈³ and their denominator, if that is the form.
+    pub fn as_eighths(&self) -> Option<([BigInt; 4], BigInt)> {
+        let Form::Eighth(value) = &self.0 else {
+            return None;
+        };
+        let Large { parts, odd, twos } = value.widen().into_owned();
+        Some((parts, odd << twos))
     }
 
     /// Whether the number is known to lie in a cyclotomic field.

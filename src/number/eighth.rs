@@ -256,7 +256,7 @@ impl Large {
         Large { parts, odd, twos }.reduce()
     }
 
-    fn reduce(self) -> Eighth {
+    pub fn reduce(self) -> Eighth {
         let odd = self.odd.clone();
         self.reduce_within(odd)
     }

@@ -21,6 +21,11 @@ impl Bits {
         bits
     }
 
+    /// The label of an index into a dense vector.
+    pub fn of_index(width: usize, index: usize) -> Bits {
+        Bits::from_fn(width, |position| index >> (width - 1 - position) & 1 == 1)
+    }
+
     pub fn get(&self, position: usize) -> bool {
         self.0[position / 64] & mask(position) != 0
     }
@@ -77,6 +82,10 @@ impl Bits {
             .zip(&other.0)
             .map(|(a, b)| (a ^ b).count_ones())
             .sum()
+    }
+
+    pub fn first_difference(&self, other: &Bits) -> Option<usize> {
+        self.xor(other).ones().next()
     }
 
     /// The positions that are set, in order.

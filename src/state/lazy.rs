@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::agenda::Agenda;
+use super::batch;
 use super::operation::Operation;
 use super::product::Product;
 use crate::budget::Partial;
@@ -28,21 +29,15 @@ impl Lazy {
             .try_for_each(|part| self.admit(part))
     }
 
-    fn admit(&mut self, mut gate: Operation) -> Partial<()> {
+    fn admit(&mut self, gate: Operation) -> Partial<()> {
         let known = |qubit| {
             self.product
                 .bit(qubit)
                 .filter(|_| !self.agenda.targets(qubit))
         };
-        if gate
-            .controls
-            .iter()
-            .any(|&(qubit, bit)| known(qubit) == Some(!bit))
-        {
+        let Some(gate) = gate.specialised(known) else {
             return Ok(());
-        }
-        gate.controls
-            .retain(|&mut (qubit, _)| known(qubit).is_none());
+        };
         if let Some(both) = self.agenda.merge(&gate) {
             return self.apply_unitary(both);
         }
@@ -61,9 +56,7 @@ impl Lazy {
     /// Lets waiting gates act. No gate that stays may come before one of them without commuting.
     pub fn run(&mut self, serials: &BTreeSet<usize>) -> Partial<()> {
         let gates = self.agenda.take(serials);
-        gates
-            .iter()
-            .try_for_each(|gate| self.product.apply(gate, true))
+        batch::run(&mut self.product, &gates)
     }
 
     /// Lets those gates act that can do so cheaply.

@@ -39,6 +39,11 @@ impl Product {
                 mine.arranged(&theirs.qubits)?,
                 theirs.body.clone(),
             ),
+            _ => (
+                &mine.qubits,
+                mine.body.clone(),
+                theirs.arranged(&mine.qubits)?,
+            ),
         };
         let mut sum = self.bare();
         sum.replace(
@@ -88,6 +93,9 @@ impl Product {
             let held: Vec<Qubit> = factor.qubits.iter().map(|&at| qubits[at]).collect();
             self.contract_factor(&held, &factor.body)?;
         }
+        if self.scale.is_zero() {
+            self.annihilate();
+        }
         Ok(())
     }
 
@@ -130,7 +138,7 @@ impl Product {
             .factors()
             .filter(|factor| !left_out.contains(&factor.qubits[0]))
         {
-            total.times(&factor.norm_sqr()?);
+            total.times(&factor.body.inner(&factor.body)?);
         }
         Ok(total)
     }
@@ -149,10 +157,10 @@ impl Product {
             return Err(scalar::too_many_amplitudes());
         }
         let (mut qubits, bits): (Vec<Qubit>, Vec<bool>) = self.bits().unzip();
-        let mut whole = Sparse::basis(&bits).scaled(&self.scale.value()?);
+        let mut whole = Sparse::basis(&bits).scaled(&self.scale.value()?)?;
         for factor in self.factors() {
             qubits.extend(&factor.qubits);
-            whole = whole.kron(&factor.body.to_sparse()?)?;
+            whole = whole.kron(&*factor.body.to_sparse()?)?;
         }
         let mut order: Vec<usize> = (0..qubits.len()).collect();
         order.sort_by_key(|&position| qubits[position]);
@@ -228,22 +236,6 @@ impl Product {
     }
 }
 
-impl Factor {
-    fn norm_sqr(&self) -> Partial<Num> {
-        inner(&self.body, &self.body, self.qubits.len())
-    }
-}
-
-fn inner(left: &Body, right: &Body, width: usize) -> Partial<Num> {
-    let scalar = right
-        .contract(&(0..width).collect::<Vec<_>>(), left)?
-        .to_sparse()?;
-    Ok(scalar
-        .amplitude(&Bits::zeros(0))
-        .cloned()
-        .unwrap_or_else(Num::zero))
-}
-
 /// The qubits of a list that one factor holds.
 struct Section {
     factor: std::sync::Arc<Factor>,
@@ -255,7 +247,9 @@ impl Section {
     fn reduced(&self) -> Partial<Matrix> {
         let side = 1 << self.places.len();
         let mut rows = vec![vec![Num::zero(); side]; side];
-        let Body::Sparse(sparse) = &self.factor.body;
+        let Body::Sparse(sparse) = &self.factor.body else {
+            return self.gram();
+        };
         for column in sparse.columns(&self.positions) {
             let mut meter = Meter::default();
             for &(right, other) in &column {
@@ -271,10 +265,40 @@ impl Section {
         Ok(Matrix::from_rows(rows))
     }
 
+    /// [`Section::reduced`] as the inner products of the slices.
+    fn gram(&self) -> Partial<Matrix> {
+        let (width, side) = (self.positions.len(), 1 << self.positions.len());
+        let slice = |index| {
+            let ket = Sparse::new(width, vec![(Bits::of_index(width, index), Num::one())]);
+            self.factor
+                .body
+                .contract(&self.positions, &Body::Sparse(ket))
+        };
+        let slices: Vec<Body> = (0..side).map(slice).collect::<Partial<_>>()?;
+        let mut gram = Matrix::zeros(side, side);
+        let present: Vec<usize> = (0..side)
+            .filter(|&index| slices[index].count() > 0)
+            .collect();
+        for (done, &row) in present.iter().enumerate() {
+            budget::check()?;
+            for &column in &present[..=done] {
+                let entry = slices[column].inner(&slices[row])?;
+                gram[(column, row)] = entry.conj();
+                gram[(row, column)] = entry;
+            }
+        }
+        Ok(gram)
+    }
+
     /// Vectors that span the range of [`Section::reduced`].
     fn spanning(&self) -> Partial<Vec<Vec<Num>>> {
         let side = 1 << self.places.len();
-        let Body::Sparse(sparse) = &self.factor.body;
+        let Body::Sparse(sparse) = &self.factor.body else {
+            let gram = self.gram()?;
+            return Ok((0..side)
+                .map(|column| (0..side).map(|row| gram[(row, column)].clone()).collect())
+                .collect());
+        };
         let dense = |column: Vec<(usize, &Num)>| {
             let mut vector = vec![Num::zero(); side];
             column
@@ -296,8 +320,8 @@ fn joined_indices(sections: &[Section], width: usize) -> Vec<usize> {
         .iter()
         .flat_map(|section| section.places.iter().copied())
         .collect();
-    let label = |index: usize| Bits::from_fn(width, |place| index >> (width - 1 - place) & 1 == 1);
+
     (0..1 << width)
-        .map(|index| label(index).index(&order))
+        .map(|index| Bits::of_index(width, index).index(&order))
         .collect()
 }

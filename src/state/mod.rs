@@ -7,8 +7,11 @@
 //! means "not at all values". A zero test that the numbers do not decide is an `Err`.
 
 mod agenda;
+mod batch;
 mod bits;
 mod body;
+mod dense;
+mod diagram;
 mod factor;
 mod ket;
 mod key;
@@ -22,6 +25,8 @@ mod span;
 mod sparse;
 mod split;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -79,8 +84,7 @@ impl State {
     }
 
     pub fn from_dense(qubits: usize, amplitudes: &[Num]) -> State {
-        let label =
-            |index: usize| Bits::from_fn(qubits, |qubit| index >> (qubits - 1 - qubit) & 1 == 1);
+        let label = |index| Bits::of_index(qubits, index);
         let entries = amplitudes
             .iter()
             .enumerate()

@@ -56,6 +56,21 @@ impl Operation {
         }
     }
 
+    /// The operation without the controls whose values are known, or `None` if one rules it out.
+    pub fn specialised(&self, known: impl Fn(Qubit) -> Option<bool>) -> Option<Operation> {
+        if self
+            .controls
+            .iter()
+            .any(|&(qubit, bit)| known(qubit) == Some(!bit))
+        {
+            return None;
+        }
+        let mut rest = self.clone();
+        rest.controls
+            .retain(|&mut (qubit, _)| known(qubit).is_none());
+        Some(rest)
+    }
+
     pub fn entries(&self) -> impl Iterator<Item = &Num> {
         let side = self.matrix.rows();
         (0..side * side).map(move |at| &self.matrix[(at / side, at % side)])

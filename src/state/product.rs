@@ -140,16 +140,12 @@ impl Product {
     }
 
     /// Stores the pieces of any vector in place of the factors that held its qubits.
-    /// `touched` is given after a unitary: the positions on which it acted.
+    /// `touched` may be given after a unitary: the positions on which it acted.
     pub fn replace(&mut self, qubits: &[Qubit], body: Body, touched: Option<&[usize]>) {
-        if body.is_zero() {
-            *self = Product::zeros(self.qubits());
-            return self.scale.times(&Num::zero());
-        }
-        if touched.is_none()
-            && let Err(doubt) = body.pivot()
-        {
-            self.scale.doubt(doubt);
+        match touched.map_or_else(|| body.vanishes(), |_| Ok(false)) {
+            Ok(false) => {}
+            Ok(true) => return self.annihilate(),
+            Err(doubt) => self.scale.doubt(doubt),
         }
         let Some(pieces) = body.split(touched) else {
             return self.store_small(qubits.to_vec(), body);
@@ -163,8 +159,19 @@ impl Product {
             .iter()
             .for_each(|&(position, bit)| self.set_bit(qubits[position], bit));
         for (positions, part) in pieces.parts {
-            self.store_small(positions.iter().map(|&at| qubits[at]).collect(), part);
+            let held: Vec<Qubit> = positions.iter().map(|&at| qubits[at]).collect();
+            match (&body, &part) {
+                // A list shows factors that the order of a diagram hides.
+                (Body::Diagram(_), Body::Sparse(_)) => self.replace(&held, part, None),
+                _ => self.store_small(held, part),
+            }
         }
+    }
+
+    /// Becomes the zero vector, with no factors.
+    pub fn annihilate(&mut self) {
+        *self = Product::zeros(self.qubits());
+        self.scale.times(&Num::zero());
     }
 
     fn store_small(&mut self, qubits: Vec<Qubit>, mut body: Body) {
@@ -219,25 +226,9 @@ impl Product {
         self.scale.forget();
     }
 
-    /// The operation without the controls that are in basis states, or `None` if one rules it out.
-    pub fn specialised(&self, operation: &Operation) -> Option<Operation> {
-        let mut operation = operation.clone();
-        if operation
-            .controls
-            .iter()
-            .any(|&(qubit, bit)| self.bit(qubit) == Some(!bit))
-        {
-            return None;
-        }
-        operation
-            .controls
-            .retain(|&mut (qubit, _)| self.bit(qubit).is_none());
-        Some(operation)
-    }
-
     pub fn apply(&mut self, operation: &Operation, unitary: bool) -> Partial<()> {
         budget::check()?;
-        let Some(operation) = self.specialised(operation) else {
+        let Some(operation) = operation.specialised(|qubit| self.bit(qubit)) else {
             return Ok(());
         };
         if operation.arity() == 0 {
@@ -256,10 +247,11 @@ impl Product {
         let factor = self.joined(operation.qubits())?;
         let local = operation.renamed(factor.locator(operation.arity()));
         let touched: Vec<usize> = local.qubits().collect();
+        let was_whole = unitary && matches!(factor.body, Body::Sparse(_));
         self.replace(
             &factor.qubits,
             factor.body.apply(&local)?,
-            unitary.then_some(&touched),
+            was_whole.then_some(&touched),
         );
         Ok(())
     }
@@ -296,7 +288,7 @@ impl Product {
         let after = before.apply(&local).ok()?;
         let (label, amplitude) = &before.entries()[0];
         let eigenvalue = after.amplitude(label)? * scalar::unit_inverse(amplitude)?;
-        (before.scaled(&eigenvalue) == after).then_some(eigenvalue)
+        (before.scaled(&eigenvalue).ok()? == after).then_some(eigenvalue)
     }
 
     /// Whether the factor that an operation would act on takes at most `limit` of work for a gate.
@@ -331,7 +323,7 @@ impl Product {
                     &factor.positions(&[qubit]),
                     &Factor::basis(&[qubit], &[bit]).body,
                 )?;
-                Ok(rest.is_zero() || rest.pivot().map(|_| false)?)
+                rest.vanishes()
             }
         }
     }

@@ -135,35 +135,6 @@ pub fn unit_ratio(top: &Num, bottom: &Num) -> Option<Num> {
     (unit_inverse(&ratio).is_some() && &ratio * bottom == *top).then_some(ratio)
 }
 
-/// The item with the simplest number that is certainly not zero. There is at least one item.
-pub fn best_pivot<'a, T>(items: impl Iterator<Item = (T, &'a Num)>) -> Partial<(T, &'a Num)> {
-    const CANDIDATES: usize = 16;
-    let mut best: Option<(T, &Num)> = None;
-    let mut doubt = Stop::undecided(
-        "cannot tell whether a state is zero, since its amplitudes are zero only in disguise; \
-         write the numbers in a simpler form",
-    );
-    for (at, (item, number)) in items.enumerate() {
-        if best
-            .as_ref()
-            .is_none_or(|(_, best)| number.size() < best.size())
-        {
-            match number.vanishes() {
-                Ok(false) => best = Some((item, number)),
-                Ok(true) => {}
-                Err(stop) => doubt = stop,
-            }
-        }
-        if best
-            .as_ref()
-            .is_some_and(|(_, best)| best.size() == 1 || at >= CANDIDATES)
-        {
-            break;
-        }
-    }
-    best.ok_or(doubt)
-}
-
 /// A product of numbers that is multiplied out only on demand.
 #[derive(Clone, Debug)]
 pub struct Scale {

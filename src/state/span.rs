@@ -104,10 +104,10 @@ impl Row {
         let mut entry = Scale::default();
         vector.bits().for_each(|(qubit, bit)| label[qubit] = bit);
         for factor in vector.factors() {
-            let (bits, amplitude) = factor.body.pivot()?;
+            let (bits, weights) = factor.body.pivot()?.expect("no factor is zero");
             bits.ones()
                 .for_each(|position| label[factor.qubits[position]] = true);
-            entry.times(&amplitude);
+            weights.iter().for_each(|weight| entry.times(weight));
         }
         Ok(Row {
             vector,

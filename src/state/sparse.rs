@@ -43,6 +43,28 @@ impl Sparse {
         &self.entries
     }
 
+    pub fn amplitudes(&self) -> impl Iterator<Item = &Num> {
+        self.entries.iter().map(|(_, amplitude)| amplitude)
+    }
+
+    /// A simple entry that is certainly not zero; `None` if the vector is zero.
+    pub fn pivot(&self) -> Partial<Option<&(Bits, Num)>> {
+        let simplest = self
+            .entries
+            .iter()
+            .take(16)
+            .min_by_key(|(_, amplitude)| amplitude.size());
+        let mut answer = Ok(None);
+        for entry in simplest.into_iter().chain(&self.entries) {
+            match entry.1.vanishes() {
+                Ok(false) => return Ok(Some(entry)),
+                Ok(true) => {}
+                Err(doubt) => answer = Err(doubt),
+            }
+        }
+        answer
+    }
+
     pub fn amplitude(&self, label: &Bits) -> Option<&Num> {
         let found = self.entries.binary_search_by(|entry| entry.0.cmp(label));
         found.ok().map(|at| &self.entries[at].1)
@@ -66,12 +88,15 @@ impl Sparse {
         Ok(Sparse::new(width, entries))
     }
 
-    pub fn scaled(&self, factor: &Num) -> Sparse {
-        let scaled = |(label, amplitude): &(Bits, Num)| (label.clone(), amplitude * factor);
-        Sparse::new(self.width, self.entries.iter().map(scaled).collect())
+    pub fn scaled(&self, factor: &Num) -> Partial<Sparse> {
+        let mut meter = Meter::default();
+        self.map(|amplitude| {
+            let product = scalar::checked_product(amplitude, factor)?;
+            meter.charge(&product, self.width).map(|()| product)
+        })
     }
 
-    pub fn map<E>(&self, change: impl Fn(&Num) -> Result<Num, E>) -> Result<Sparse, E> {
+    pub fn map<E>(&self, mut change: impl FnMut(&Num) -> Result<Num, E>) -> Result<Sparse, E> {
         let entries = self
             .entries
             .iter()
@@ -100,20 +125,38 @@ impl Sparse {
             targets,
             matrix,
         } = operation;
-        self.flat_map(self.width, |label, amplitude, images| {
+        let (mut entries, mut meter) = (Vec::with_capacity(self.entries.len()), Meter::default());
+        // Entries that differ only in the targets are mixed. Sorting finds the runs in which they come.
+        let mut active: Vec<(Bits, usize, &Num)> = Vec::new();
+        for (label, amplitude) in &self.entries {
             if controls
                 .iter()
-                .any(|&(position, bit)| label.get(position) != bit)
+                .all(|&(position, bit)| label.get(position) == bit)
             {
-                return images.push((label.clone(), amplitude.clone()));
+                let mut rest = label.clone();
+                rest.set_index(targets, 0);
+                active.push((rest, label.index(targets), amplitude));
+            } else {
+                entries.push((label.clone(), amplitude.clone()));
             }
-            let column = label.index(targets);
-            for row in (0..matrix.rows()).filter(|&row| !matrix[(row, column)].is_zero()) {
-                let mut image = label.clone();
-                image.set_index(targets, row);
-                images.push((image, amplitude * &matrix[(row, column)]));
+        }
+        active.sort_by_key(|&(_, column, _)| column);
+        active.sort_by(|a, b| a.0.cmp(&b.0));
+        for row in 0..matrix.rows() {
+            for group in active.chunk_by(|a, b| a.0 == b.0) {
+                let mut image = Num::zero();
+                for &(_, column, amplitude) in group {
+                    image += scalar::checked_product(amplitude, &matrix[(row, column)])?;
+                }
+                if !image.is_zero() {
+                    meter.charge(&image, self.width)?;
+                    let mut label = group[0].0.clone();
+                    label.set_index(targets, row);
+                    entries.push((label, image));
+                }
             }
-        })
+        }
+        Ok(Sparse::new(self.width, entries))
     }
 
     /// The entries that `keep` accepts, read at `positions`.

@@ -17,6 +17,21 @@ pub struct Pieces<T> {
     pub parts: Vec<(Vec<usize>, T)>,
 }
 
+impl<T> Pieces<T> {
+    pub fn map<U>(self, change: impl Fn(T) -> U) -> Pieces<U> {
+        let parts = self
+            .parts
+            .into_iter()
+            .map(|(positions, part)| (positions, change(part)))
+            .collect();
+        Pieces {
+            scalars: self.scalars,
+            bits: self.bits,
+            parts,
+        }
+    }
+}
+
 /// Factorises a non-zero vector, or gives `None` if it stays whole.
 ///
 /// If the vector was whole before a unitary acted on `touched`, each factor holds one of those
@@ -68,9 +83,7 @@ fn split_entangled(vector: &Sparse, touched: Option<&[usize]>) -> Option<Pieces<
     if entries.len() < 4 || touched.is_some_and(|touched| touched.len() < 2) {
         return None;
     }
-    let pivot = entries
-        .iter()
-        .min_by_key(|(_, amplitude)| amplitude.size())?;
+    let pivot = vector.pivot().ok()??;
     let groups = with_product_support(vector, groups(vector, pivot, touched)?)?;
     let slice = |positions: &[usize]| {
         let inside = mask(vector.width(), positions);
