@@ -1,1 +1,46 @@
-//! The forward interpreter.
+//! The forward interpreter: the paper's semantics of commands, assertions and terms, exactly.
+//!
+//! It is what `refuted` rests on, so it shares no logic with the calculus, and where it cannot be
+//! sure it gives up. Only [`replay`] makes a [`Counterexample`].
+//!
+//! - `program` says what one command does to one pure state; all else is built on that step.
+//! - `search` follows single runs, for claims; `flow` moves whole distributions, for terms.
+//! - `satisfaction` is θ ⊨ φ, and `evaluation` is ⟦r⟧Θ and Θ ⊨ Φ.
+//! - `limit` sums over all rounds of a loop.
+
+mod amount;
+mod counterexample;
+mod evaluation;
+mod float;
+mod flow;
+mod forecast;
+mod geometric;
+mod interpretation;
+mod limit;
+mod liveness;
+mod observable;
+mod program;
+mod quantifier;
+mod readout;
+mod replay;
+mod run;
+mod satisfaction;
+mod search;
+mod series;
+mod start;
+mod symbolic;
+mod trail;
+mod witness;
+
+pub use amount::Amount;
+pub use counterexample::{
+    BrokenClaim, BrokenFormula, ClaimKind, Comparison, Counterexample, Event, Failure, Miss, Step,
+    TermValues,
+};
+pub use evaluation::{holds, value, value_after};
+pub use float::{FloatOutcome, run_in_floats};
+pub use replay::{meets_precondition, replay};
+pub use run::{Outcome, run, unroll};
+pub use satisfaction::satisfies;
+pub use start::{Given, default_start};
+pub use witness::{Choice, Distribution, PureState, Value, Witness};

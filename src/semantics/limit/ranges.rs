@@ -1,0 +1,122 @@
+//! For each variable, bounds on all the values that it has while it is live.
+
+use crate::budget::{self, Partial};
+use crate::core::{Expr, Operator, Var};
+use crate::number::Num;
+use crate::semantics::Amount;
+use crate::semantics::flow::{Branch, Flow};
+use crate::semantics::interpretation::Interpretation;
+use crate::semantics::observable::Observable;
+use crate::semantics::program::Op;
+use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
+
+/// A bound that still moves after so many passes is given up.
+const PATIENCE: usize = 3;
+
+#[derive(Clone)]
+pub struct Ranges<'a> {
+    interpretation: &'a Interpretation<'a>,
+    variables: FxHashMap<Var, Amount>,
+}
+
+impl<'a> Ranges<'a> {
+    pub fn new(flow: &'a Flow, start: &[Branch]) -> Partial<Self> {
+        let mut ranges = Ranges {
+            interpretation: flow.interpretation,
+            variables: FxHashMap::default(),
+        };
+        for branch in start {
+            for (var, value) in flow.liveness.values(0, &branch.state.variables) {
+                ranges.include(var, Amount::Exact(value.clone().into()), false)?;
+            }
+        }
+        let mut passes = 0;
+        while ranges.sweep(flow, passes >= PATIENCE)? {
+            passes += 1;
+        }
+        Ok(ranges)
+    }
+
+    /// Takes in every write to a live variable; tells whether a range grew.
+    fn sweep(&mut self, flow: &Flow, impatient: bool) -> Partial<bool> {
+        budget::check()?;
+        let mut grown = false;
+        for (place, op) in flow.program.ops() {
+            let live = |&var: &Var| flow.liveness.is_live(place + 1, var);
+            let Some(var) = op.written().filter(live) else {
+                continue;
+            };
+            let values = match op {
+                Op::Measure { bit, .. } => {
+                    vec![Amount::up_to(Num::from((BigInt::from(2) << bit) - 1))]
+                }
+                _ => op.assigned().into_iter().map(|e| self.of(e)).collect(),
+            };
+            for value in values {
+                grown |= self.include(var, value, impatient)?;
+            }
+        }
+        Ok(grown)
+    }
+
+    fn include(&mut self, var: Var, value: Amount, impatient: bool) -> Partial<bool> {
+        let Some(old) = self.variables.get_mut(&var) else {
+            self.variables.insert(var, value);
+            return Ok(true);
+        };
+        let mut new = old.hull(&value)?;
+        if impatient {
+            let unmoved = |new: Option<&Num>, old| new.filter(|_| new == old).cloned();
+            new = Amount::between(
+                unmoved(new.low(), old.low()),
+                unmoved(new.high(), old.high()),
+            );
+        }
+        Ok(std::mem::replace(old, new) != *old)
+    }
+
+    /// The same, but for the states in which `var` is greater than `threshold`.
+    pub fn beyond(&self, var: Var, threshold: i64) -> Self {
+        let mut ranges = self.clone();
+        let above = Amount::between(Some((threshold + 1).into()), None);
+        ranges.variables.insert(var, above);
+        ranges
+    }
+
+    /// Where the arithmetic gives up, nothing is known.
+    pub fn of(&self, expr: &Expr) -> Amount {
+        self.bounds(expr).unwrap_or(Amount::ANY)
+    }
+
+    fn bounds(&self, expr: &Expr) -> Partial<Amount> {
+        match expr {
+            Expr::Var(var) => Ok(self.variables.get(var).cloned().unwrap_or(Amount::ANY)),
+            Expr::Int(_) | Expr::Constant(_) | Expr::Param(_) | Expr::Bound(_) => {
+                expr.value(&self.interpretation.at(&[])).map(Amount::Exact)
+            }
+            Expr::Sum(summands) => {
+                let zero = Amount::Exact(Num::zero());
+                Ok(summands.iter().fold(zero, |sum, e| sum.plus(&self.of(e))))
+            }
+            Expr::Binary(Operator::Times, left, right) if left == right => {
+                let two = Amount::Exact(2.into());
+                self.of(left).combined(Operator::Power, &two)
+            }
+            Expr::Binary(operator, left, right) => {
+                self.of(left).combined(*operator, &self.of(right))
+            }
+            Expr::Call(function, argument) => self.of(argument).mapped(*function),
+            Expr::Choice(_, first, second) => self.of(first).hull(&self.of(second)),
+        }
+    }
+
+    /// Bounds on what one unit of weight adds to the observable's sum when it ends.
+    pub fn of_observable(&self, observable: &Observable) -> Partial<Amount> {
+        let factor = self.of(&observable.factor);
+        match observable.projector.is_none() && observable.condition.conjuncts().is_empty() {
+            true => Ok(factor),
+            false => factor.hull(&Amount::Exact(Num::zero())),
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! Running a triple on a suspected input, to see it fail.
+
+use super::evaluation::{Context, Evaluator};
+use super::interpretation::Interpretation;
+use super::program::Program;
+use super::satisfaction::Blame;
+use super::{
+    BrokenClaim, BrokenFormula, Comparison, Counterexample, Failure, TermValues, Witness, holds,
+    satisfies, search,
+};
+use crate::budget::{self, Partial};
+use crate::core::{Assertion, Claim, Formula, FormulaKind, Term, TermKind, Triple};
+
+/// The failure of the triple on this input. `None` means that there is none: the input does not
+/// meet `requires`, or every claim holds. It is an error if the witness is malformed.
+pub fn replay(triple: &Triple, witness: &Witness) -> Partial<Option<Counterexample>> {
+    let _phase = tracing::info_span!("replay").entered();
+    if !meets_precondition(triple, witness)? {
+        return Ok(None);
+    }
+    let failure = match &triple.claim {
+        Claim::Deterministic { ensures, .. } => {
+            let program = Program::claiming(&triple.body, std::slice::from_ref(ensures));
+            broken_claim(&program, witness)?
+        }
+        Claim::Probabilistic { ensures, .. } => probabilistic_failure(triple, ensures, witness)?,
+    };
+    Ok(failure.map(|failure| Counterexample {
+        witness: witness.clone(),
+        failure,
+    }))
+}
+
+/// Whether `requires` holds of the input. It is an error if the witness is malformed.
+pub fn meets_precondition(triple: &Triple, witness: &Witness) -> Partial<bool> {
+    witness.validate(triple)?;
+    let (parameters, states) = (&witness.parameters, &witness.states);
+    match &triple.claim {
+        Claim::Deterministic { requires, .. } => satisfies(requires, parameters, &states[0].1),
+        Claim::Probabilistic { requires, .. } => holds(requires, parameters, states),
+    }
+}
+
+fn broken_claim(program: &Program, witness: &Witness) -> Partial<Option<Failure>> {
+    let interpretation = Interpretation::new(&witness.parameters);
+    let mut outcome = Ok(None);
+    for (start, (_, state)) in witness.states.iter().enumerate() {
+        let search = || search::violation(program, &interpretation, state, &witness.path);
+        let starts_left = u32::try_from(witness.states.len() - start).unwrap_or(u32::MAX);
+        match budget::share(starts_left, search) {
+            Ok(Some(violation)) => {
+                let path = violation.trail.steps(program)?;
+                let blame = Blame::new(&violation.claim, &interpretation, &violation.state);
+                return Ok(Some(Failure::Claim(BrokenClaim {
+                    start,
+                    path,
+                    state: violation.state,
+                    kind: violation.kind,
+                    conjunct: blame.conjunct,
+                    miss: blame.miss,
+                })));
+            }
+            Ok(None) => {}
+            Err(stop) => outcome = Err(stop),
+        }
+    }
+    outcome
+}
+
+/// Deterministic conjuncts are claims, like `assert`: one run that breaks them is enough.
+fn probabilistic_failure(
+    triple: &Triple,
+    ensures: &Formula,
+    witness: &Witness,
+) -> Partial<Option<Failure>> {
+    let (mut claims, mut formulas): (Vec<Assertion>, _) = (Vec::new(), Vec::new());
+    for conjunct in ensures.conjuncts() {
+        match &conjunct.kind {
+            FormulaKind::Surely(claim) => claims.push(claim.clone()),
+            _ => formulas.push(conjunct),
+        }
+    }
+    let program = Program::claiming(&triple.body, &claims);
+    if !program.has_claim() {
+        return broken_formula(triple, &formulas, witness);
+    }
+    // Either may run for ever where the other finds a failure.
+    match budget::share(2, || broken_formula(triple, &formulas, witness)) {
+        Ok(Some(failure)) => Ok(Some(failure)),
+        other => broken_claim(&program, witness)?.map_or(other, |failure| Ok(Some(failure))),
+    }
+}
+
+fn broken_formula(
+    triple: &Triple,
+    conjuncts: &[&Formula],
+    witness: &Witness,
+) -> Partial<Option<Failure>> {
+    let (parameters, states) = (&witness.parameters, &witness.states);
+    let (mut last, end) = Evaluator::new(&triple.body, parameters, states)?;
+    let broken =
+        last.refining(|last| last.first_that_is(false, conjuncts.iter().copied(), &end))?;
+    let Some(conjunct) = broken else {
+        return Ok(None);
+    };
+    let comparison = match &conjunct.kind {
+        FormulaKind::Compare(relation, left, right) => Some(Comparison {
+            relation: *relation,
+            left: last.amount(left, &end)?,
+            right: last.amount(right, &end)?,
+        }),
+        _ => None,
+    };
+    let (mut first, beginning) = Evaluator::new(&[], parameters, states)?;
+    let mut terms = Vec::new();
+    list_terms(conjunct, &mut terms);
+    let shown = |evaluator: &mut Evaluator, term: &Term, context: &Context| {
+        budget::share(4, || evaluator.amount(term, context)).ok()
+    };
+    let values = terms.into_iter().map(|term| TermValues {
+        after: shown(&mut last, &term, &end),
+        before: shown(&mut first, &term, &beginning),
+        term,
+    });
+    Ok(Some(Failure::Formula(BrokenFormula {
+        conjunct: conjunct.clone(),
+        comparison,
+        terms: values.collect(),
+    })))
+}
+
+/// Terms under a quantifier have no single value, and are left out.
+fn list_terms(formula: &Formula, terms: &mut Vec<Term>) {
+    match &formula.kind {
+        FormulaKind::Compare(_, left, right) => {
+            list_parts(left, terms);
+            list_parts(right, terms);
+        }
+        FormulaKind::Not(operand) => list_terms(operand, terms),
+        FormulaKind::And(operands) | FormulaKind::Or(operands) => {
+            operands.iter().for_each(|each| list_terms(each, terms));
+        }
+        FormulaKind::Iff(left, right) => {
+            list_terms(left, terms);
+            list_terms(right, terms);
+        }
+        FormulaKind::Constant(_) | FormulaKind::Surely(_) | FormulaKind::Forall(..) => {}
+    }
+}
+
+fn list_parts(term: &Term, terms: &mut Vec<Term>) {
+    match term.kind() {
+        TermKind::Value(_) => {}
+        TermKind::Sum(summands) => summands.iter().for_each(|each| list_parts(each, terms)),
+        TermKind::Binary(_, left, right) => {
+            list_parts(left, terms);
+            list_parts(right, terms);
+        }
+        TermKind::Call(_, argument) => list_parts(argument, terms),
+        _ if terms.contains(term) => {}
+        _ => terms.push(term.clone()),
+    }
+}
