@@ -2,4 +2,4 @@
 
 mod wp;
 
-pub use wp::{expand, unfold, wp, wp_command};
+pub use wp::{unfold, wp, wp_command};

@@ -14,7 +14,7 @@ use crate::source::Span;
 
 /// wp(C₁; C₂, φ) = wp(C₁, wp(C₂, φ)), and wp(skip, φ) = φ. A run of gates is one modality.
 pub fn wp(block: &[Command], post: Assertion) -> Assertion {
-    let runs = block.chunk_by(|first, second| is_gate(first) && is_gate(second));
+    let runs = block.chunk_by(|first, second| first.gate().and(second.gate()).is_some());
     runs.rev().fold(post, |post, run| match run {
         [command] => wp_command(command, post),
         gates => post.after(gates),
@@ -53,25 +53,6 @@ pub fn wp_command(command: &Command, post: Assertion) -> Assertion {
 pub fn unfold(repeated: &Loop, post: &Assertion, previous: Assertion) -> Assertion {
     let step = branch(&repeated.guard, wp(&repeated.body, previous), post.clone());
     Assertion::and(repeated.invariants.iter().cloned().chain([step]))
-}
-
-/// What `[C] φ` stands for, unless C is one of the modalities that wp leaves.
-pub fn expand(block: &[Command], post: &Assertion) -> Option<Assertion> {
-    let is_modality = match block {
-        [] => false,
-        [
-            Command {
-                kind: CommandKind::Assign(..) | CommandKind::While(_),
-                ..
-            },
-        ] => true,
-        _ => block.iter().all(is_gate),
-    };
-    (!is_modality).then(|| wp(block, post.clone()))
-}
-
-fn is_gate(command: &Command) -> bool {
-    matches!(command.kind, CommandKind::Apply(_))
 }
 
 /// φ[X/E].

@@ -44,6 +44,16 @@ pub struct Loop {
     pub body: Block,
 }
 
+impl Command {
+    /// The gate, if the command applies one.
+    pub fn gate(&self) -> Option<&Gate> {
+        match &self.kind {
+            CommandKind::Apply(gate) => Some(gate),
+            _ => None,
+        }
+    }
+}
+
 /// Visits every command of a block in source order, those inside `if` and `while` included.
 pub fn walk<'a>(block: &'a [Command], visit: &mut impl FnMut(&'a Command)) {
     for command in block {

@@ -46,3 +46,13 @@ pub enum Expectation {
     Verified,
     Refuted,
 }
+
+impl Triple {
+    /// `requires` and `ensures`, if the triple is deterministic.
+    pub fn assertions(&self) -> Option<(&Assertion, &Assertion)> {
+        match &self.claim {
+            Claim::Deterministic { requires, ensures } => Some((requires, ensures)),
+            Claim::Probabilistic { .. } => None,
+        }
+    }
+}

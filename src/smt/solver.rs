@@ -49,7 +49,7 @@ pub(super) fn solve_horn(script: &str, predicates: &[Term]) -> Partial<Option<Ve
             known: variables.collect(),
             rounded: false,
         };
-        reader.term(&model.eval(&to_z3(predicate), true)?)
+        reader.term(&model.eval(&to_z3(predicate), false)?)
     };
     Ok(Some(predicates.iter().map(formula).collect()))
 }

@@ -1,0 +1,136 @@
+//! Quantum atoms at a generic vector.
+//!
+//! With symbolic angles, a zero test says only "identically zero" or "not identically zero". The
+//! special angles at which the second is wrong become a condition for the solver.
+
+use num_bigint::BigInt;
+
+use super::cases::{self, Case};
+use super::evaluate::{Evaluator, Point, Truth};
+use super::risk::{self, Risks};
+use super::shape::Polarity;
+use crate::budget::{self, Partial, Stop};
+use crate::core::{Atom, Ket, Qubit};
+use crate::encode::Store;
+use crate::number::{Matrix, Num};
+use crate::smt::{Term, algebraic};
+use crate::state::{Space, State};
+
+/// The most rows of a symbolic matrix whose determinant is worked out.
+const LARGEST_DETERMINANT: usize = 8;
+
+impl Evaluator<'_, '_> {
+    pub(super) fn atom(
+        &mut self,
+        atom: &Atom,
+        point: &Point,
+        polarity: Polarity,
+    ) -> Partial<Truth> {
+        if let [Ket::Basis { value, width }] = atom.kets() {
+            match basis_index(&point.state, atom.qubits())? {
+                Some(index) => {
+                    return Ok(cases::residue(value, *width, &point.store)?
+                        .equals(Term::int(index))
+                        .into());
+                }
+                None if polarity == Polarity::Positive => return Ok(Term::boolean(false).into()),
+                None => {}
+            }
+        }
+        let mut truth = Truth::from(Term::boolean(true));
+        let mut formulas = Vec::new();
+        for Case {
+            condition,
+            store,
+            value,
+        } in cases::of_atom(atom, &point.store, &mut self.facts, &mut truth.uses)?
+        {
+            let formula = match self.concrete_atom(&value, &store, &point.state, polarity) {
+                // The worst value is always sound, and the rest of the formula may not need this atom.
+                Err(doubt @ Stop::Undecided(_)) => {
+                    self.doubt = Some(doubt);
+                    Term::boolean(polarity == Polarity::Negative)
+                }
+                found => truth.absorb(found?),
+            };
+            formulas.push(Term::and([condition, formula]));
+        }
+        truth.formula = Term::or(formulas);
+        Ok(truth)
+    }
+
+    fn concrete_atom(
+        &self,
+        atom: &Atom,
+        store: &Store,
+        state: &State,
+        polarity: Polarity,
+    ) -> Partial<Truth> {
+        let space = Space::of_atom(atom, &self.setting.arguments(store))?;
+        let holds = space.contains(state)?;
+        if holds || polarity == Polarity::Positive {
+            return Ok(Term::boolean(holds).into());
+        }
+        // The projector is only the generic one. A single vector that degenerates makes the atom
+        // false, which does no harm; several may span some other space.
+        if atom.kets().len() > 1 && self.setting.is_symbolic(atom) {
+            return Ok(Term::boolean(true).into());
+        }
+        self.vanishing(&state.plus(&space.project(state)?.scaled(&-Num::one()))?)
+    }
+
+    /// Where a member of the subspace is taken to zero, given the image of the whole, which is not zero.
+    pub(super) fn vanishing(&self, image: &State) -> Partial<Truth> {
+        let mut special_angles = Vec::new();
+        if self.setting.has_symbolic_angles() {
+            for (qubits, factor) in image.factors() {
+                let references = risk::references(&qubits, self.setting.qubits)?;
+                let support = factor.support(&references)?;
+                if support.basis().iter().flatten().any(Num::is_symbolic) {
+                    return Ok(Term::boolean(true).into());
+                }
+                let padding = support.complement()?.projector()?;
+                special_angles.push(singular(&(&factor.reduced(&references)? + &padding))?);
+            }
+        }
+        Ok(Truth {
+            risks: Risks::of(image.clone()),
+            ..Term::or(special_angles).into()
+        })
+    }
+}
+
+/// The integer that the qubits hold, if they are in a basis state.
+fn basis_index(state: &State, qubits: &[Qubit]) -> Partial<Option<BigInt>> {
+    let mut index = BigInt::ZERO;
+    for (&qubit, place) in qubits.iter().zip(0..) {
+        let Some(bit) = state.basis_value(qubit)? else {
+            return Ok(None);
+        };
+        index.set_bit(place, bit);
+    }
+    Ok(Some(index))
+}
+
+/// A condition that holds at all angles where a Hermitian matrix is singular.
+fn singular(matrix: &Matrix) -> Partial<Term> {
+    let size = matrix.rows();
+    if (0..size).all(|row| !matrix.row(row).iter().any(Num::is_symbolic)) {
+        return Ok(Term::boolean(matrix.kernel()?.dim() > 0));
+    }
+    if size > LARGEST_DETERMINANT {
+        return Ok(Term::boolean(true));
+    }
+    // Faddeev–LeVerrier divides by integers alone, so it is right at every angle.
+    let (mut product, mut coefficient) = (Matrix::zeros(size, size), Num::one());
+    for step in 1..=size as i64 {
+        budget::check()?;
+        product = matrix * &(&product + &Matrix::identity(size).scale(&coefficient));
+        coefficient = product.trace() * Num::ratio(-1, step);
+    }
+    if !coefficient.is_symbolic() {
+        return Ok(Term::boolean(coefficient.vanishes()?));
+    }
+    Ok(algebraic::real(&coefficient)
+        .map_or(Term::boolean(true), |value| value.equals(Term::int(0))))
+}

@@ -1,0 +1,183 @@
+//! Splitting on the integers that a state or a gate depends on, so that each case is concrete.
+
+use num_bigint::BigInt;
+
+use super::facts::{Facts, Uses};
+use crate::budget::{Partial, Stop};
+use crate::core::{Atom, Expr, Footprint, Gate, Ket};
+use crate::encode::Store;
+use crate::smt::{Sort, Term};
+
+/// The most combinations of values that one atom or run of gates is split into.
+const MOST_COMBINATIONS: usize = 4096;
+
+/// Something made concrete, and the condition under which it is that.
+pub struct Case<T> {
+    pub condition: Term,
+    pub store: Store,
+    pub value: T,
+}
+
+/// Stores in which the gates' arguments have values. Where the facts hold, exactly one condition does.
+pub fn of_gates(
+    gates: &[&Gate],
+    store: &Store,
+    facts: &mut Facts,
+    uses: &mut Uses,
+) -> Partial<Vec<Case<()>>> {
+    let mut names = Footprint::default();
+    for gate in gates.iter().filter(|gate| !gate.unitary.is_constant()) {
+        names.add_gate(gate);
+    }
+    of_names(&names, store, facts, uses)
+}
+
+/// The same for an atom. A `basis(e)` is split on its residue, so `e` need not be bounded.
+pub fn of_atom(
+    atom: &Atom,
+    store: &Store,
+    facts: &mut Facts,
+    uses: &mut Uses,
+) -> Partial<Vec<Case<Atom>>> {
+    let (mut names, mut indices) = (Footprint::default(), Vec::new());
+    for ket in atom.kets() {
+        ket.walk(&mut |part| match part {
+            Ket::Scale(factor, _) => names.add_expr(factor),
+            Ket::Basis { value, width } => indices.push((value, *width)),
+            _ => {}
+        });
+    }
+    let mut cases = Vec::new();
+    for Case {
+        condition, store, ..
+    } in of_names(&names, store, facts, uses)?
+    {
+        let residues = indices
+            .iter()
+            .map(|(value, width)| residue(value, *width, &store));
+        let residues: Vec<Term> = residues.collect::<Partial<_>>()?;
+        for (chosen, values) in combinations(&residues, facts, uses)? {
+            let value = with_indices(atom, &mut values.into_iter());
+            cases.push(Case {
+                condition: Term::and([condition, chosen]),
+                store: store.clone(),
+                value,
+            });
+        }
+    }
+    Ok(cases)
+}
+
+/// The index of `basis(value)` on `width` qubits.
+pub fn residue(value: &Expr, width: usize, store: &Store) -> Partial<Term> {
+    Ok(store
+        .integer(value)?
+        .rem_euclid(Term::int(BigInt::from(1) << width)))
+}
+
+fn of_names(
+    names: &Footprint,
+    store: &Store,
+    facts: &mut Facts,
+    uses: &mut Uses,
+) -> Partial<Vec<Case<()>>> {
+    let parameters = names
+        .parameters
+        .iter()
+        .filter_map(|&param| Some((param, store.open_parameter(param)?)));
+    let parameters: Vec<_> = parameters.collect();
+    let bounds: Vec<_> = names
+        .bounds
+        .iter()
+        .filter_map(|bound| Some((bound, store.binding(bound)?)))
+        .collect();
+    let terms = names.read.iter().map(|&var| store.get(var));
+    let terms: Vec<Term> = terms
+        .chain(parameters.iter().map(|p| p.1))
+        .chain(bounds.iter().map(|b| b.1))
+        .collect();
+    if terms.iter().any(|term| term.sort() != Sort::Int) {
+        return Err(Stop::undecided(
+            "a state or a gate depends on a `real` parameter; make it an `angle`",
+        ));
+    }
+    let case = |(condition, values): (Term, Vec<BigInt>)| {
+        let (mut store, mut values) = (store.clone(), values.into_iter());
+        names
+            .read
+            .iter()
+            .zip(values.by_ref())
+            .for_each(|(&var, value)| store.set(var, Term::int(value)));
+        parameters
+            .iter()
+            .zip(values.by_ref())
+            .for_each(|(p, value)| store.fix(p.0, value.into()));
+        bounds
+            .iter()
+            .zip(values)
+            .for_each(|(b, value)| store.bind(b.0, Term::int(value)));
+        Case {
+            condition,
+            store,
+            value: (),
+        }
+    };
+    Ok(combinations(&terms, facts, uses)?
+        .into_iter()
+        .map(case)
+        .collect())
+}
+
+/// The tuples of values that the terms can take together.
+fn combinations(
+    terms: &[Term],
+    facts: &mut Facts,
+    uses: &mut Uses,
+) -> Partial<Vec<(Term, Vec<BigInt>)>> {
+    let mut tuples = vec![(Term::boolean(true), Vec::new())];
+    for &term in terms {
+        let mut longer = Vec::new();
+        for (condition, tuple) in tuples {
+            let mark = facts.assume(condition);
+            let mut values = facts.values(term, uses);
+            if let Ok(values) = &mut values {
+                values.retain(|value| {
+                    facts.settle(term.equals(Term::int(value.clone())), uses) != Some(false)
+                });
+            }
+            facts.retract(mark, uses);
+            for value in values? {
+                let condition = Term::and([condition, term.equals(Term::int(value.clone()))]);
+                longer.push((condition, tuple.iter().cloned().chain([value]).collect()));
+            }
+            if longer.len() > MOST_COMBINATIONS {
+                return Err(Stop::too_large(
+                    "a state or a gate depends on too many combinations of integers; fix some in `requires`",
+                ));
+            }
+        }
+        tuples = longer;
+    }
+    Ok(tuples)
+}
+
+/// The atom with these values for its `basis` indices, in the order of [`Ket::walk`].
+fn with_indices(atom: &Atom, values: &mut impl Iterator<Item = BigInt>) -> Atom {
+    fn replace(ket: &mut Ket, values: &mut impl Iterator<Item = BigInt>) {
+        match ket {
+            Ket::Basis { value, .. } => {
+                *value = values.next().map_or_else(|| value.clone(), Expr::Int)
+            }
+            Ket::Sum(parts) | Ket::Kron(parts) => {
+                parts.iter_mut().for_each(|part| replace(part, values))
+            }
+            Ket::Scale(_, ket) => replace(ket, values),
+            Ket::Literal(_) | Ket::Param { .. } => {}
+        }
+    }
+    let mut atom = atom.clone();
+    if let Atom::Span(_, kets) = &mut atom {
+        kets.iter_mut().for_each(|ket| replace(ket, values));
+    }
+    atom
+}

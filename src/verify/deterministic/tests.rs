@@ -1,0 +1,1 @@
+//! The default mode against the plain one, and both against the forward semantics.
