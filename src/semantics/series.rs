@@ -17,7 +17,7 @@ use crate::source::Span;
 /// A summand of the summand, already summed over the index if it has a probability in it.
 enum Piece<'a> {
     Plain(Expr),
-    Summed(Observable, Context<'a>),
+    Summed(Box<Observable>, Context<'a>),
 }
 
 #[derive(Clone, Copy)]
@@ -100,7 +100,8 @@ impl Evaluator {
             }
             kind => {
                 let summed = Observable::of(kind).and_then(|each| index.summed(factor, each));
-                let piece = summed.map(|observable| Piece::Summed(observable, context.clone()));
+                let piece =
+                    summed.map(|observable| Piece::Summed(observable.into(), context.clone()));
                 return Ok(piece.map(|piece| pieces.push(piece)).is_some());
             }
         };

@@ -3,7 +3,7 @@
 //! Weight that never leaves a loop makes the system singular; this solution is the one that
 //! counts only what is gained after finitely many steps.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::chain::check_size;
 use crate::budget::{self, Partial, Stop};
@@ -52,13 +52,10 @@ pub fn least_solution(mut rows: Vec<Row>) -> Partial<BTreeMap<usize, Num>> {
     if let Some(first) = eliminate(rows.clone())? {
         return Ok(first.gains().map(|(kind, c)| (kind, c.clone())).collect());
     }
-    let mut totals = BTreeMap::new();
-    for (kind, _) in rows.iter().flat_map(Row::gains) {
-        if !totals.contains_key(&kind) {
-            totals.insert(kind, by_recurrence(&rows, kind)?);
-        }
-    }
-    Ok(totals)
+    let gains = rows.iter().flat_map(Row::gains);
+    let kinds: BTreeSet<usize> = gains.map(|(kind, _)| kind).collect();
+    let total = |kind| Ok((kind, by_recurrence(&rows, kind)?));
+    kinds.into_iter().map(total).collect()
 }
 
 /// A node from which no gain can be reached has the value 0.
