@@ -7,6 +7,7 @@ pub mod deterministic;
 mod loops;
 mod plain;
 pub mod reference;
+pub mod symbolic;
 pub mod witness;
 
 use crate::budget::{Partial, Stop};

@@ -1,0 +1,1 @@
+//! The symbolic engines against the other ones.
