@@ -22,7 +22,7 @@ pub const QUBITS: usize = 1_000_000;
 pub const VARIABLES: usize = 1_000_000;
 
 /// Bits in the numerator or the denominator of a constant.
-pub const CONSTANT_BITS: u64 = 1 << 20;
+pub const CONSTANT_BITS: u64 = 1 << 18;
 
 /// Qubits of a gate that is given by its matrix.
 pub const MATRIX_QUBITS: usize = 8;
