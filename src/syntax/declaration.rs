@@ -17,7 +17,8 @@ impl Parser<'_> {
     /// `None` at the end of the file.
     pub fn declaration(&mut self) -> Parsed<Option<Declaration>> {
         while self.eat(";") {}
-        let declaration = match self.token.text {
+        let word = self.token.text;
+        let declaration = match word {
             _ if self.token.kind == Kind::End => return Ok(None),
             "triple" | "@" => return Ok(Some(Declaration::Triple(self.triple()?))),
             "gate" => return Ok(Some(Declaration::Gate(self.definition(Self::gate_body)?))),
@@ -163,10 +164,14 @@ impl Parser<'_> {
                 self.expect("(")?;
                 let verdict = self.verdict()?;
                 self.expect(")")?;
-                if expectation.replace(verdict).is_some_and(|first| first != verdict) {
+                if expectation
+                    .replace(verdict)
+                    .is_some_and(|first| first != verdict)
+                {
                     let message = "this triple is expected to be both verified and refuted";
-                    return Err(Diagnostic::new(self.since(start), message)
-                        .with_help("keep one `@expect`"));
+                    return Err(
+                        Diagnostic::new(self.since(start), message).with_help("keep one `@expect`")
+                    );
                 }
             } else {
                 let words = ["expect", "subdistribution"];
@@ -206,7 +211,8 @@ impl Parser<'_> {
                             `psi: state(1)`";
         let name = self.name().map_err(|error| error.with_help(FORM))?;
         self.expect(":").map_err(|error| error.with_help(FORM))?;
-        let kind = match self.token.text {
+        let word = self.token.text;
+        let kind = match word {
             _ if self.eat("int") => Type::Int,
             _ if self.eat("real") => Type::Real,
             _ if self.eat("angle") => Type::Angle,

@@ -168,7 +168,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn scan(&mut self) -> (Kind, Option<&'static str>) {
-        let ahead = self.ahead();
+        let ahead = self.ahead::<4>();
         let kind = match ahead {
             _ if self.rest().is_empty() => Kind::End,
             [first, ..] if starts_word(first) => {

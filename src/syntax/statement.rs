@@ -44,7 +44,8 @@ impl Parser<'_> {
 
     fn statement(&mut self) -> Parsed<Statement> {
         let start = self.token.span;
-        let kind = match self.token.text {
+        let word = self.token.text;
+        let kind = match word {
             _ if self.at_name() && self.at_assignment() => self.assignment()?,
             "if" => return self.conditional(),
             "while" => return self.repetition(),
@@ -68,7 +69,10 @@ impl Parser<'_> {
     fn at_assignment(&self) -> bool {
         match self.peek(1) {
             "[" if self.token.kind == Kind::Reserved => self.peek_past(1, "[") == ":=",
-            next => matches!(next, ":=" | "[" | "=" | "==" | "+=" | "-=" | "+" | "<" | ":"),
+            next => matches!(
+                next,
+                ":=" | "[" | "=" | "==" | "+=" | "-=" | "+" | "<" | ":"
+            ),
         }
     }
 
@@ -193,10 +197,12 @@ fn modifier(Call { name, arguments }: Call) -> Parsed<Modifier> {
         ("pow", Some(exponent), None) => Ok(Modifier::Power(exponent)),
         ("ctrl", count, None) => Ok(Modifier::Control(true, count)),
         ("negctrl", count, None) => Ok(Modifier::Control(false, count)),
-        _ => Err(Diagnostic::new(name.span, "this is not a modifier").with_help(
-            "the modifiers are `inv @`, `pow(k) @`, `ctrl @`, `ctrl(k) @`, `negctrl @` and \
+        _ => Err(
+            Diagnostic::new(name.span, "this is not a modifier").with_help(
+                "the modifiers are `inv @`, `pow(k) @`, `ctrl @`, `ctrl(k) @`, `negctrl @` and \
              `negctrl(k) @`",
-        )),
+            ),
+        ),
     }
 }
 
