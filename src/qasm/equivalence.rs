@@ -12,7 +12,8 @@ use crate::source::Diagnostic;
 /// `{all is psi} first; second⁻¹ {all is psi}`, with qubits matched in declaration order and
 /// `input` angles by name. The state is the first parameter.
 pub fn equivalence(first: &Circuit, second: &Circuit) -> Result<Triple, Diagnostic> {
-    let width = common_width(first, second)?;
+    let qubits = common_qubits(first, second)?;
+    let width = qubits.len();
     let inputs = || first.inputs.iter().chain(&second.inputs);
     let mut name = String::from("psi");
     while inputs().any(|input| input.name == name) {
@@ -34,7 +35,7 @@ pub fn equivalence(first: &Circuit, second: &Circuit) -> Result<Triple, Diagnost
         name: "equiv".into(),
         span: first.span,
         signature: Arc::new(Signature {
-            qubits: first.signature.qubits.clone(),
+            qubits,
             variables: Vec::new(),
         }),
         parameters,
@@ -48,23 +49,31 @@ pub fn equivalence(first: &Circuit, second: &Circuit) -> Result<Triple, Diagnost
     })
 }
 
-fn common_width(first: &Circuit, second: &Circuit) -> Result<usize, Diagnostic> {
-    let [left, right] = [first, second].map(|circuit| circuit.signature.qubits.len());
-    if left != right {
-        let message = format!("the circuits have different numbers of qubits: {left} and {right}");
-        return Err(Diagnostic::new(second.span, message)
-            .with_note(first.span, format!("the first circuit has {left}"))
-            .with_help(
-                "qubits are matched in declaration order; declare the same number in both",
-            ));
-    }
-    if left == 0 {
+/// The names of the qubits. Physical qubits are not declared, so a circuit on those has as many
+/// more idle ones as the other needs.
+fn common_qubits(first: &Circuit, second: &Circuit) -> Result<Vec<String>, Diagnostic> {
+    let [left, right] = [first, second].map(|circuit| &circuit.signature.qubits);
+    let (fewer, more) = if left.len() < right.len() {
+        (left, right)
+    } else {
+        (right, left)
+    };
+    if more.is_empty() {
         return Err(Diagnostic::new(
             first.span,
             "the circuits have no qubits to compare",
         ));
     }
-    Ok(left)
+    if fewer.len() == more.len()
+        || (!fewer.is_empty() && fewer.iter().all(|name| name.starts_with('$')))
+    {
+        return Ok(more.clone());
+    }
+    let (left, right) = (left.len(), right.len());
+    let message = format!("the circuits have different numbers of qubits: {left} and {right}");
+    Err(Diagnostic::new(second.span, message)
+        .with_note(first.span, format!("the first circuit has {left}"))
+        .with_help("qubits are matched in declaration order; declare the same number in both"))
 }
 
 /// The circuit's gates, with its inputs found among `parameters` or added to them.

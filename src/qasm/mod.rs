@@ -1,21 +1,19 @@
 //! Reads OpenQASM 2 and 3 into the core.
+//!
+//! The `lexer` and the `parser` give one top-level statement at a time as a `tree`, which `lower`
+//! turns into commands. No statement is skipped: it has a meaning, or it is refused at its place.
 
 mod circuit;
+mod clauses;
 mod equivalence;
+mod lexer;
+mod lower;
+mod parser;
 mod placement;
+mod reader;
+mod tree;
 
 pub use circuit::{Circuit, Clause, ClauseKind, Declaration, Entity, Options};
 pub use equivalence::equivalence;
 pub use placement::Placement;
-
-use crate::source::{Diagnostic, FileId, Sources, Span};
-
-/// Reads a program and the files that it includes. Call it on the deep stack.
-pub fn read(_: &mut Sources, file: FileId, _: &Options) -> Result<Circuit, Diagnostic> {
-    let span = Span {
-        file,
-        start: 0,
-        end: 0,
-    };
-    Err(Diagnostic::new(span, "this build does not read OpenQASM"))
-}
+pub use reader::read;
