@@ -122,6 +122,46 @@ impl Agenda {
         None
     }
 
+    /// Takes out a waiting CX that equals a new one, if only phases on their two qubits lie between.
+    /// Gives the phases that stand for the pair: compilers write controlled phases in this way.
+    pub fn close_bracket(&mut self, gate: &Operation) -> Option<Vec<Operation>> {
+        const MOST_PHASES: usize = 3;
+        let (control, target) = gate.as_controlled_not()?;
+        let queue = self.queue(target);
+        let inside = queue
+            .iter()
+            .rev()
+            .take(MOST_PHASES + 1)
+            .position(|entry| !entry.control)?;
+        let (opening, between) = queue[queue.len() - inside - 1..].split_first()?;
+        let mut on_control = self
+            .queue(control)
+            .iter()
+            .rev()
+            .take_while(|entry| entry.serial > opening.serial);
+        if **self.gate(opening.serial) != *gate || on_control.any(|entry| !entry.control) {
+            return None;
+        }
+        let mut corrections = Vec::new();
+        for phase in between.iter().map(|entry| self.gate(entry.serial)) {
+            let ordinary =
+                |&(qubit, bit): &(Qubit, bool)| bit && (qubit == control || qubit == target);
+            if !phase.targets.is_empty() || !phase.controls.iter().all(ordinary) {
+                return None;
+            }
+            // Where the control is 1, the phase moves from the target's 1 to its 0.
+            let factor = &phase.matrix[(0, 0)];
+            corrections.push(Operation::phase(&[(control, true)], factor.clone()));
+            corrections.push(Operation::phase(
+                &[(control, true), (target, true)],
+                (factor * factor).conj(),
+            ));
+        }
+        let serial = opening.serial;
+        self.take(&BTreeSet::from([serial]));
+        Some(corrections)
+    }
+
     /// Takes these gates out, in order.
     pub fn take(&mut self, serials: &BTreeSet<usize>) -> Vec<Arc<Operation>> {
         let gates: Vec<Arc<Operation>> = serials

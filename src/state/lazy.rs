@@ -41,6 +41,11 @@ impl Lazy {
         if let Some(both) = self.agenda.merge(&gate) {
             return self.apply_unitary(both);
         }
+        if let Some(phases) = self.agenda.close_bracket(&gate) {
+            return phases
+                .into_iter()
+                .try_for_each(|phase| self.apply_unitary(phase));
+        }
         if self.agenda.commutes_from(0, &gate) && self.product.is_cheap(&gate, EAGER) {
             return self.product.apply(&gate, true);
         }

@@ -110,6 +110,17 @@ impl Operation {
         parts
     }
 
+    /// The control and the target of a CX.
+    pub fn as_controlled_not(&self) -> Option<(Qubit, Qubit)> {
+        let (&[(control, true)], &[target]) = (&*self.controls, &*self.targets) else {
+            return None;
+        };
+        let (zero, one) = (Num::zero(), Num::one());
+        self.entries()
+            .eq([&zero, &one, &one, &zero])
+            .then_some((control, target))
+    }
+
     /// The qubit and the 2×2 matrix of an operation on one qubit.
     pub fn on_one_qubit(&self) -> Option<(Qubit, Arc<Matrix>)> {
         match (&*self.controls, &*self.targets) {

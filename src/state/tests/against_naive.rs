@@ -116,8 +116,19 @@ proptest! {
         check_measurements(NARROW, &gates, &outcomes);
     }
 
-    #[test]
-    fn linear_algebra(first in circuits(5, 20), second in circuits(5, 20), qubits in some_qubits(5, 0..=3)) {
+    /// Few kinds of gates on few qubits of a large factor meet, merge and cancel often.
+#[test]
+fn waiting_gates_merge(
+  gates in circuit(4, 48, &["cx", "cx", "cx", "cx", "t", "t", "cz", "h", "swap", "rzz"], vec![num("pi/2")]),
+  outcomes in prop::collection::vec((0..NARROW, any::<bool>()), 1..3),
+) {
+  let spread = (0..NARROW).map(|qubit| gate("h", None, &[], &[qubit]));
+  let tie = gate("t", None, &[(1, true), (2, false), (3, true), (4, true), (5, true)], &[0]);
+  check_measurements(NARROW, &spread.chain([tie]).chain(gates).collect::<Vec<_>>(), &outcomes);
+}
+
+#[test]
+fn linear_algebra(first in circuits(5, 20), second in circuits(5, 20), qubits in some_qubits(5, 0..=3)) {
         check_linear(5, &first, &second, &qubits);
     }
 

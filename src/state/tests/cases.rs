@@ -86,6 +86,43 @@ fn a_fourier_transform_cancels_against_its_inverse() {
     assert!(are_bell_pairs(24, &state));
 }
 
+/// Each controlled phase as a compiler writes it.
+fn compiled(gates: &[Gate]) -> Vec<Gate> {
+    let lower = |old: &Gate| {
+        let &[(control, _)] = &*old.controls else {
+            return vec![old.clone()];
+        };
+        let (target, angle) = (
+            old.targets[0],
+            old.unitary.arguments[0].as_constant().unwrap(),
+        );
+        let half = angle * Num::from(old.unitary.power.clone()) * Num::ratio(1, 2);
+        let (phase, flip) = (
+            |angle, qubit| gate("p", Some(angle), &[], &[qubit]),
+            plain("cx", &[control, target]),
+        );
+        vec![
+            phase(half.clone(), control),
+            flip.clone(),
+            phase(-&half, target),
+            flip,
+            phase(half, target),
+        ]
+    };
+    gates.iter().flat_map(lower).collect()
+}
+
+#[rstest]
+#[case(fourier(16), compiled(&inverse(&fourier(16))))]
+#[case(compiled(&fourier(16)), inverse(&fourier(16)))]
+#[case(compiled(&fourier(16)), compiled(&inverse(&fourier(16))))]
+fn compiled_phases_cancel_too(#[case] there: Vec<Gate>, #[case] back: Vec<Gate>) {
+    assert!(are_bell_pairs(
+        16,
+        &run(bell_pairs(16), &[there, back].concat())
+    ));
+}
+
 #[test]
 fn a_ladder_of_toffoli_gates_is_one_gate() {
     let n = 20;
