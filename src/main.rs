@@ -1,1 +1,5 @@
-fn main() {}
+//! The `qhl` command.
+
+fn main() -> std::process::ExitCode {
+    qhl::command_line()
+}

@@ -1,0 +1,58 @@
+//! Deciding one triple, and recording the decision.
+
+use super::Context;
+use crate::budget::Partial;
+use crate::core::{Assertion, Triple};
+use crate::report::{Counterexample, Invariant, Judgement, Place, Setting, Verdict};
+use crate::source::Span;
+use crate::verify::{self, Decision, Settings};
+
+#[derive(Clone, Debug, Default)]
+pub struct Judge {
+    pub settings: Settings,
+    /// Whether a proof's invariants are written out.
+    pub invariants: bool,
+}
+
+/// Call it on the deep stack, with the clock set.
+pub fn judge(triple: &Triple, context: &Context, how: &Judge) -> Partial<Judgement> {
+    let decision =
+        tracing::info_span!("decide").in_scope(|| verify::decide(triple, &how.settings))?;
+    let _phase = tracing::info_span!("report").entered();
+    let invariant = |(span, assertion): &(Span, Assertion)| {
+        let Place { file, line, .. } = Place::of(*span, &context.sources).unwrap_or_default();
+        Invariant {
+            file,
+            line,
+            assertion: context.sources.text(assertion.span()).into(),
+        }
+    };
+    Ok(match decision {
+        Decision::Verified(proof) => Judgement {
+            verdict: Verdict::Verified,
+            counterexample: None,
+            invariants: proof
+                .invariants
+                .iter()
+                .filter(|_| how.invariants)
+                .map(invariant)
+                .collect(),
+            method: Some(proof.method),
+        },
+        Decision::Refuted(found) => Judgement {
+            verdict: Verdict::Refuted,
+            counterexample: Some(Counterexample::of(&found, context.setting(triple))?),
+            ..Judgement::default()
+        },
+    })
+}
+
+impl Context {
+    pub fn setting<'a>(&'a self, triple: &'a Triple) -> Setting<'a> {
+        Setting {
+            triple,
+            sources: &self.sources,
+            roundable: self.roundable.as_ref(),
+        }
+    }
+}

@@ -1,0 +1,192 @@
+//! A counterexample as a story: the input, what happened, and what is false at the end.
+
+use std::time::Duration;
+
+use num_traits::ToPrimitive;
+use serde::{Deserialize, Serialize};
+
+use super::{Setting, Start, Step, path};
+use crate::budget;
+use crate::core::Footprint;
+use crate::number::Num;
+use crate::report::number::finite;
+use crate::report::text::{Style, aligned, decimal};
+use crate::report::{Number, Picture, Place};
+use crate::semantics::{
+    self, BrokenClaim, BrokenFormula, ClaimKind, Comparison, Failure, Miss, TermValues,
+};
+use crate::source::Span;
+
+/// A verdict does not wait long for a picture of its final state.
+const EFFORT: Duration = Duration::from_millis(500);
+/// A miss below this is more likely a matter of rounding than a fault of the program.
+const TINY_MISS: f64 = 1e-6;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Explanation {
+    pub start: Start,
+    pub path: Vec<Step>,
+    /// The state that breaks a deterministic claim.
+    pub end: Option<Picture>,
+    pub terms: Vec<TermValue>,
+    /// The conjunct that is false.
+    pub place: Place,
+    pub failure: String,
+    /// The distance of the unit vector from a subspace, or between the sides of a comparison.
+    pub miss: Option<f64>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct TermValue {
+    pub term: String,
+    pub before: Option<Number>,
+    pub after: Option<Number>,
+}
+
+impl Explanation {
+    pub fn of(found: &semantics::Counterexample, setting: Setting) -> Explanation {
+        let mut explanation = match found.failure() {
+            Failure::Claim(broken) => {
+                Explanation::of_claim(broken, found.witness().states.len(), setting)
+            }
+            Failure::Formula(broken) => Explanation::of_formula(broken, setting),
+        };
+        explanation.start = Start::of(found.witness(), setting.triple);
+        explanation.notes.extend(advice(explanation.miss, setting));
+        explanation
+    }
+
+    fn of_claim(broken: &BrokenClaim, starts: usize, setting: Setting) -> Explanation {
+        let focus = Footprint::of_assertion(&broken.conjunct).qubits;
+        let end = || Picture::of(&broken.state, &setting.triple.signature, &focus);
+        let (miss, note) = match &broken.miss {
+            Some(Miss::Distance(distance)) => (
+                finite(*distance),
+                Some(format!(
+                    "the state is at distance {} from those that satisfy it",
+                    decimal(*distance, 4)
+                )),
+            ),
+            Some(Miss::Sides(left, right)) => sides(left.into(), right.into(), Some(left - right)),
+            None => (None, None),
+        };
+        let origin = (starts > 1)
+            .then(|| format!("the path is from state {} of the start", broken.start + 1));
+        let failure = match broken.kind {
+            ClaimKind::Assert => "this is false when the run gets here",
+            ClaimKind::Invariant => "this is false when the guard is tested",
+            ClaimKind::Ensures => "this is false at the end",
+        };
+        Explanation {
+            path: path::steps(&broken.path, setting),
+            end: Some(budget::within(EFFORT, end)),
+            place: place(broken.conjunct.span(), setting),
+            failure: failure.into(),
+            miss,
+            notes: origin.into_iter().chain(note).collect(),
+            ..Explanation::default()
+        }
+    }
+
+    fn of_formula(broken: &BrokenFormula, setting: Setting) -> Explanation {
+        let term = |values: &TermValues| TermValue {
+            term: place(values.term.span(), setting).quote(),
+            before: values.before.as_ref().map(Number::from),
+            after: values.after.as_ref().map(Number::from),
+        };
+        let compared = |Comparison { left, right, .. }: &Comparison| {
+            let gap = left.plus(&right.negated());
+            let nearest = gap.low().filter(|low| low.to_c64().re > 0.0).or(gap.high());
+            sides(left.into(), right.into(), nearest.cloned())
+        };
+        let (miss, note) = broken.comparison.as_ref().map(compared).unwrap_or_default();
+        Explanation {
+            terms: broken.terms.iter().take(16).map(term).collect(),
+            place: place(broken.conjunct.span, setting),
+            failure: "this is false of the final distribution".into(),
+            miss,
+            notes: Vec::from_iter(note),
+            ..Explanation::default()
+        }
+    }
+
+    pub fn text(&self, style: Style) -> String {
+        let steps: Vec<_> = self
+            .path
+            .iter()
+            .map(|step| step.cells(&self.place.file))
+            .collect();
+        let terms: Vec<_> = self.terms.iter().map(TermValue::cells).collect();
+        let underlined = self.place.underlined(&self.failure, style);
+        [
+            self.start.text(style),
+            style.section("path", aligned(&steps)),
+            style.section("end", self.end.iter().flat_map(Picture::lines)),
+            style.section("terms", aligned(&terms)),
+            underlined
+                .lines()
+                .map(|line| format!("  {line}\n"))
+                .collect(),
+            style.section("note", &self.notes),
+        ]
+        .concat()
+    }
+}
+
+impl TermValue {
+    fn cells(&self) -> Vec<String> {
+        let cell = |when: &str, value: &Option<Number>| {
+            value
+                .as_ref()
+                .map(|value| format!("{when}: {}", value.text(10)))
+                .unwrap_or_default()
+        };
+        vec![
+            self.term.clone(),
+            cell("before", &self.before),
+            cell("after", &self.after),
+        ]
+    }
+}
+
+/// The triple stands in for a part of it that no user wrote.
+fn place(span: Span, setting: Setting) -> Place {
+    let mut places = [span, setting.triple.span].into_iter();
+    places
+        .find_map(|span| Place::of(span, setting.sources))
+        .unwrap_or_default()
+}
+
+/// The size of the miss, and a note on it.
+fn sides(left: Number, right: Number, difference: Option<Num>) -> (Option<f64>, Option<String>) {
+    let miss = difference.and_then(|difference| finite(difference.to_c64().norm()));
+    let mut note = format!(
+        "the left side is {}, and the right side is {}",
+        left.text(10),
+        right.text(10)
+    );
+    if let Some(miss) = miss.filter(|&miss| 0.0 < miss && miss < 1e-3) {
+        note += &format!("; they differ by {}", decimal(miss, 2));
+    }
+    (miss, Some(note))
+}
+
+fn advice(miss: Option<f64>, setting: Setting) -> Option<String> {
+    let distance = setting.roundable.and_then(ToPrimitive::to_f64);
+    let is_below = |bound: f64| miss.is_some_and(|miss| 0.0 < miss && miss < bound);
+    match distance {
+        Some(distance) if miss.is_none() || is_below(TINY_MISS.max(100.0 * distance)) => {
+            Some(format!(
+                "a decimal angle means itself, and some here look like rounded multiples of pi; \
+             to read them so, try --round-angles={distance:e}"
+            ))
+        }
+        _ if is_below(TINY_MISS) => Some(
+            "the miss is tiny, but numbers are exact here; if decimals were rounded, \
+             claim a bound instead, such as abs(p - 1/2) < 1e-9"
+                .into(),
+        ),
+        _ => None,
+    }
+}
