@@ -184,10 +184,11 @@ impl Amount {
         if self.signs()?.0.is_lt() {
             return Ok(Amount::ANY);
         }
-        let one = Amount::Exact(Num::one());
-        let shrinks =
-            exponent.signs()?.0.is_ge() && self.relates(Relation::LessOrEqual, &one)? == Some(true);
-        Ok(Amount::between(Some(Num::zero()), shrinks.then(Num::one)))
+        let (one, natural) = (Amount::Exact(Num::one()), exponent.signs()?.0.is_ge());
+        let stays = |relation| Ok(natural && self.relates(relation, &one)? == Some(true));
+        let low = Num::from(i64::from(stays(Relation::GreaterOrEqual)?));
+        let high = stays(Relation::LessOrEqual)?.then(Num::one);
+        Ok(Amount::between(Some(low), high))
     }
 
     /// Bounds on `function(self)`.

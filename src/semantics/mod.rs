@@ -29,6 +29,8 @@ mod search;
 mod series;
 mod start;
 mod symbolic;
+#[cfg(test)]
+mod tests;
 mod trail;
 mod witness;
 
