@@ -85,14 +85,17 @@ impl Place {
         if self.line == 0 {
             return group;
         }
-        let origin = Origin::path(printable(&self.file))
-            .line(self.line)
-            .char_column(self.column);
         let range = self.before.len()..self.before.len() + self.text.len();
         let label = (!label.is_empty()).then(|| printable(label));
         let snippet = Snippet::source(format!("{}{}{} ", self.before, self.text, self.after))
             .line_start(self.line)
             .annotation(AnnotationKind::Primary.span(range).label(label));
+        let file = printable(&self.file);
+        if self.before.chars().count() + 1 == self.column {
+            return group.element(snippet.path(file));
+        }
+        // The start of the line is cut off, so the snippet cannot count the column itself.
+        let origin = Origin::path(file).line(self.line).char_column(self.column);
         group.element(origin).element(snippet)
     }
 }

@@ -1,6 +1,6 @@
 //! A pure state as people read it: its variables, and its vector factor by factor.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use num_bigint::BigInt;
 use num_complex::Complex64;
@@ -271,28 +271,33 @@ fn led_by_one(mut amplitudes: Vec<(Vec<bool>, Num)>) -> Vec<(Vec<bool>, Num)> {
 }
 
 /// Puts qubits that have a letter on one line, or if they are many on one line to a register.
+/// A few that are in focus get a line of their own.
 fn join_letters(parts: Vec<Part>, names: &[String], focus: &BTreeSet<Qubit>) -> Vec<Part> {
-    let (letters, mut joined): (Vec<Part>, Vec<Part>) = parts
-        .into_iter()
-        .partition(|part| matches!(part.shape, Shape::Letters(_)));
-    let line = |part: &Part| {
+    let is_letter = |part: &&Part| matches!(part.shape, Shape::Letters(_));
+    let are_many = parts.iter().filter(is_letter).count() > MOST_LETTERS;
+    let (mut joined, mut lines) = (Vec::new(), BTreeMap::<_, (Vec<Qubit>, String)>::new());
+    for part in parts {
+        let Shape::Letters(letter) = &part.shape else {
+            joined.push(part);
+            continue;
+        };
         let qubit = part.qubits[0];
         let is_singled_out = focus.len() <= MOST_LETTERS && focus.contains(&qubit);
-        let register = index(&names[qubit]).map(|(register, _)| register);
-        (letters.len() > MOST_LETTERS).then_some((register, is_singled_out))
-    };
-    for run in letters.chunk_by(|a, b| line(a) == line(b)) {
-        let letter = |part: &Part| match &part.shape {
-            Shape::Letters(letter) => letter.clone(),
-            _ => String::new(),
-        };
-        let qubits = run.iter().map(|part| part.qubits[0]).collect();
-        joined.push(Part {
-            qubits,
-            shape: Shape::Letters(run.iter().map(letter).collect()),
-        });
+        let register = index(&names[qubit]).filter(|_| are_many && !is_singled_out);
+        let line = lines
+            .entry((is_singled_out, register.map(|(name, _)| name)))
+            .or_default();
+        line.0.push(qubit);
+        line.1 += letter;
     }
+    let part = |(qubits, letters)| Part {
+        qubits,
+        shape: Shape::Letters(letters),
+    };
     joined
+        .into_iter()
+        .chain(lines.into_values().map(part))
+        .collect()
 }
 
 /// The register and the index in a name such as `q[3]`.

@@ -88,7 +88,7 @@ triple t requires (a, b) is |00> && m == 0 ensures m >= 0 && b is |0> {
     refute(text, &[])
         .says("(a, b) is |00>")
         .says("line 4  m := measure a  m = 1  probability 1/2 = 0.5")
-        .says("(a, b) is |11>")
+        .says(" b is |1>")
         .says("t.qhl:2:62")
         .says(" ^^^^^^^^ this is false at the end");
 }

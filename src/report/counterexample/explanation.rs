@@ -19,6 +19,8 @@ use crate::source::Span;
 
 /// A verdict does not wait long for a picture of its final state.
 const EFFORT: Duration = Duration::from_millis(500);
+/// A miss below this is hard to see in the numbers, so its size is stated.
+const SMALL_MISS: f64 = 1e-2;
 /// A miss below this is more likely a matter of rounding than a fault of the program.
 const TINY_MISS: f64 = 1e-6;
 
@@ -61,13 +63,13 @@ impl Explanation {
         let focus = Footprint::of_assertion(&broken.conjunct).qubits;
         let end = || Picture::of(&broken.state, &setting.triple.signature, &focus);
         let (miss, note) = match &broken.miss {
-            Some(Miss::Distance(distance)) => (
-                finite(*distance),
-                Some(format!(
-                    "the state is at distance {} from those that satisfy it",
-                    decimal(*distance, 4)
-                )),
-            ),
+            Some(Miss::Distance(distance)) => {
+                let note = format!(
+                    "the state is only {} away from one that satisfies it",
+                    decimal(*distance, 2)
+                );
+                (finite(*distance), (*distance < SMALL_MISS).then_some(note))
+            }
             Some(Miss::Sides(left, right)) => sides(left.into(), right.into(), Some(left - right)),
             None => (None, None),
         };
@@ -166,7 +168,7 @@ fn sides(left: Number, right: Number, difference: Option<Num>) -> (Option<f64>, 
         left.text(10),
         right.text(10)
     );
-    if let Some(miss) = miss.filter(|&miss| 0.0 < miss && miss < 1e-3) {
+    if let Some(miss) = miss.filter(|&miss| 0.0 < miss && miss < SMALL_MISS) {
         note += &format!("; they differ by {}", decimal(miss, 2));
     }
     (miss, Some(note))
