@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::body::Body;
 use super::dense::{Dense, IntegerGate};
 use super::diagram::Diagram;
-use super::factor::Factor;
+use super::factor::{Factor, locator};
 use super::operation::Operation;
 use super::product::{Place, Product};
 use crate::budget::{Partial, Stop};
@@ -69,7 +69,7 @@ fn layer(
     if inside.is_empty() {
         return Ok(0);
     }
-    let position = factor.locator(inside.len());
+    let position = locator(&factor.qubits, inside.len());
     let layer: Vec<_> = inside
         .iter()
         .map(|(_, (qubit, matrix))| (position(*qubit), matrix.clone()))
@@ -137,7 +137,7 @@ fn run_written_out(
         return Ok(false);
     };
     for (gate, integers) in run {
-        dense.apply(&gate.renamed(factor.locator(gate.arity())), integers)?;
+        dense.apply(&factor.localised(gate), integers)?;
     }
     let (scale, sparse) = dense.into_sparse()?;
     product.scale.times(&scale);

@@ -199,18 +199,10 @@ impl Body {
         }
     }
 
-    /// Takes out a scalar and returns it: of a list the first amplitude, if `inverse` inverts it.
-    pub fn divide(&mut self, inverse: fn(&Num) -> Option<Num>) -> Option<Num> {
+    /// Takes out a scalar and returns it. Only short lists are worth a `thorough` attempt.
+    pub fn shrink(&mut self, thorough: bool) -> Option<Num> {
         match self {
-            Body::Sparse(sparse) => {
-                let first = sparse
-                    .amplitudes()
-                    .next()
-                    .filter(|first| !first.is_one())?
-                    .clone();
-                *sparse = sparse.scaled(&inverse(&first)?).ok()?;
-                Some(first)
-            }
+            Body::Sparse(sparse) => sparse.shrink(thorough && sparse.entries().len() < LONG_LIST),
             Body::Diagram(diagram) => Some(std::mem::replace(&mut diagram.root, Num::one())),
         }
     }

@@ -6,10 +6,13 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::body::Body;
+use super::operation::Operation;
 use super::scalar;
 use super::sparse::Sparse;
 use crate::budget::Partial;
 use crate::core::Qubit;
+
+const FORMAL_ENTRIES: usize = 64;
 
 #[derive(Clone, Debug)]
 pub struct Factor {
@@ -53,30 +56,17 @@ impl Factor {
         )
     }
 
-    /// A function that finds qubits of this factor, prepared for so many calls.
-    pub fn locator(&self, calls: usize) -> impl Fn(Qubit) -> usize + '_ {
-        let places = self
-            .qubits
-            .iter()
-            .enumerate()
-            .map(|(at, &qubit)| (qubit, at));
-        let index: Option<FxHashMap<Qubit, usize>> = (calls > 32).then(|| places.collect());
-        move |qubit| match &index {
-            Some(index) => index[&qubit],
-            None => self
-                .qubits
-                .iter()
-                .rposition(|&held| held == qubit)
-                .expect("the factor holds the qubit"),
-        }
-    }
-
     pub fn positions(&self, qubits: &[Qubit]) -> Vec<usize> {
         qubits
             .iter()
             .copied()
-            .map(self.locator(qubits.len()))
+            .map(locator(&self.qubits, qubits.len()))
             .collect()
+    }
+
+    /// An operation on qubits of this factor, as one on positions.
+    pub fn localised(&self, operation: &Operation) -> Operation {
+        operation.renamed(locator(&self.qubits, operation.arity()))
     }
 
     pub fn kron(mut self, other: &Factor) -> Partial<Factor> {
@@ -101,11 +91,34 @@ impl Factor {
             qubits.sort_unstable();
         }
         let mut body = self.arranged(&qubits)?;
-        body.divide(scalar::formal_inverse);
+        if let Body::Sparse(sparse) = &mut body
+            && let Some(inverse) = sparse
+                .entries()
+                .first()
+                .and_then(|first| scalar::formal_inverse(&first.1))
+        {
+            // A formal quotient searches every amplitude for factors, which only a short list can afford.
+            if inverse.size() == 1 || sparse.entries().len() <= FORMAL_ENTRIES {
+                *sparse = sparse.scaled(&inverse)?;
+            }
+        }
         let hash = FxBuildHasher.hash_one((&qubits, &body));
         Ok(self
             .ray
             .get_or_init(|| Arc::new(Ray { hash, qubits, body }))
             .clone())
+    }
+}
+
+/// A function that finds members of a list, prepared for so many calls.
+pub fn locator(list: &[Qubit], calls: usize) -> impl Fn(Qubit) -> usize + '_ {
+    let places = list.iter().enumerate().map(|(at, &qubit)| (qubit, at));
+    let index: Option<FxHashMap<Qubit, usize>> = (calls > 32).then(|| places.collect());
+    move |qubit| match &index {
+        Some(index) => index[&qubit],
+        None => list
+            .iter()
+            .rposition(|&held| held == qubit)
+            .expect("the list holds the qubit"),
     }
 }

@@ -1,29 +1,14 @@
-//! Sums, inner products and partial traces of factorised vectors.
+//! Sums and inner products of factorised vectors.
 
 use rustc_hash::FxHashSet;
 
-use super::bits::Bits;
 use super::body::Body;
-use super::factor::Factor;
 use super::product::{Place, Product};
-use super::scalar::{self, Meter, Scale};
+use super::scalar::{self, Scale};
 use super::sparse::Sparse;
-use crate::budget::{self, Partial, Stop};
+use crate::budget::Partial;
 use crate::core::Qubit;
-use crate::number::{Matrix, Num, Subspace};
-
-/// The most qubits whose operators are written out as matrices.
-const WIDEST_MATRIX: usize = 11;
-
-/// The side of a matrix on so many qubits.
-pub fn side(qubits: usize) -> Partial<usize> {
-    if qubits > WIDEST_MATRIX {
-        return Err(Stop::too_large(format!(
-            "a matrix on {qubits} qubits is too large to write out; state the claim on fewer qubits at a time"
-        )));
-    }
-    Ok(1 << qubits)
-}
+use crate::number::Num;
 
 impl Product {
     /// The sum. Factors that the summands share stay outside it.
@@ -46,11 +31,9 @@ impl Product {
             ),
         };
         let mut sum = self.bare();
-        sum.replace(
-            order,
-            left.combine(&self.scale.value()?, &right, &other.scale.value()?)?,
-            None,
-        );
+        let (shared, [a, b]) = self.scale.common(&other.scale)?;
+        sum.scale = shared;
+        sum.replace(order, left.combine(&a, &right, &b)?, None);
         if !sum.scale.is_zero() {
             // The doubt may be about a factor that the summands share.
             self.scale
@@ -167,65 +150,6 @@ impl Product {
         Ok(whole.select(&order, |_| true))
     }
 
-    /// Each factor that holds some of `qubits`, with their places in the list and in the factor.
-    fn sections(&self, qubits: &[Qubit]) -> Vec<Section> {
-        let section = |factor: std::sync::Arc<Factor>| {
-            let held = |(place, qubit)| {
-                Some((place, factor.qubits.iter().position(|held| held == qubit)?))
-            };
-            let (places, positions) = qubits.iter().enumerate().filter_map(held).unzip();
-            Section {
-                factor,
-                places,
-                positions,
-            }
-        };
-        self.holders(qubits.iter().copied())
-            .into_iter()
-            .map(section)
-            .collect()
-    }
-
-    /// The partial trace of |self⟩⟨self| over all other qubits.
-    pub fn reduced(&self, qubits: &[Qubit]) -> Partial<Matrix> {
-        let (width, side) = (qubits.len(), side(qubits.len())?);
-        let mut whole = Matrix::identity(1).scale(&self.norm_sqr_outside(qubits)?.value()?);
-        let sections = self.sections(qubits);
-        for section in &sections {
-            budget::check()?;
-            whole = whole.kron(&section.reduced()?);
-        }
-        let index = joined_indices(&sections, width);
-        Ok(Matrix::from_fn(side, side, |row, column| {
-            whole[(index[row], index[column])].clone()
-        }))
-    }
-
-    /// The range of [`Product::reduced`].
-    pub fn support(&self, qubits: &[Qubit]) -> Partial<Subspace> {
-        let side = side(qubits.len())?;
-        if self.scale.vanishes()? {
-            return Ok(Subspace::zero(side));
-        }
-        let sections = self.sections(qubits);
-        let mut vectors = vec![vec![Num::one()]];
-        for section in &sections {
-            let range = Subspace::span(1 << section.places.len(), section.spanning()?)?;
-            let kron = |left: &Vec<Num>, right: &Vec<Num>| {
-                left.iter()
-                    .flat_map(|a| right.iter().map(move |b| a * b))
-                    .collect()
-            };
-            vectors = vectors
-                .iter()
-                .flat_map(|left| range.basis().iter().map(move |right| kron(left, right)))
-                .collect();
-        }
-        let index = joined_indices(&sections, qubits.len());
-        let in_order = |vector: &Vec<Num>| index.iter().map(|&at| vector[at].clone()).collect();
-        Subspace::span(side, vectors.iter().map(in_order).collect::<Vec<_>>())
-    }
-
     pub fn map(&self, change: &dyn Fn(&Num) -> Partial<Num>) -> Partial<Product> {
         let mut image = self.bare();
         image.scale = self.scale.map(change)?;
@@ -234,94 +158,4 @@ impl Product {
         }
         Ok(image)
     }
-}
-
-/// The qubits of a list that one factor holds.
-struct Section {
-    factor: std::sync::Arc<Factor>,
-    places: Vec<usize>,
-    positions: Vec<usize>,
-}
-
-impl Section {
-    fn reduced(&self) -> Partial<Matrix> {
-        let side = 1 << self.places.len();
-        let mut rows = vec![vec![Num::zero(); side]; side];
-        let Body::Sparse(sparse) = &self.factor.body else {
-            return self.gram();
-        };
-        for column in sparse.columns(&self.positions) {
-            let mut meter = Meter::default();
-            for &(right, other) in &column {
-                let other = other.conj();
-                for &(left, amplitude) in &column {
-                    rows[left][right] =
-                        &rows[left][right] + &scalar::checked_product(amplitude, &other)?;
-                    meter.charge(&rows[left][right], 0)?;
-                }
-            }
-            budget::check()?;
-        }
-        Ok(Matrix::from_rows(rows))
-    }
-
-    /// [`Section::reduced`] as the inner products of the slices.
-    fn gram(&self) -> Partial<Matrix> {
-        let (width, side) = (self.positions.len(), 1 << self.positions.len());
-        let slice = |index| {
-            let ket = Sparse::new(width, vec![(Bits::of_index(width, index), Num::one())]);
-            self.factor
-                .body
-                .contract(&self.positions, &Body::Sparse(ket))
-        };
-        let slices: Vec<Body> = (0..side).map(slice).collect::<Partial<_>>()?;
-        let mut gram = Matrix::zeros(side, side);
-        let present: Vec<usize> = (0..side)
-            .filter(|&index| slices[index].count() > 0)
-            .collect();
-        for (done, &row) in present.iter().enumerate() {
-            budget::check()?;
-            for &column in &present[..=done] {
-                let entry = slices[column].inner(&slices[row])?;
-                gram[(column, row)] = entry.conj();
-                gram[(row, column)] = entry;
-            }
-        }
-        Ok(gram)
-    }
-
-    /// Vectors that span the range of [`Section::reduced`].
-    fn spanning(&self) -> Partial<Vec<Vec<Num>>> {
-        let side = 1 << self.places.len();
-        let Body::Sparse(sparse) = &self.factor.body else {
-            let gram = self.gram()?;
-            return Ok((0..side)
-                .map(|column| (0..side).map(|row| gram[(row, column)].clone()).collect())
-                .collect());
-        };
-        let dense = |column: Vec<(usize, &Num)>| {
-            let mut vector = vec![Num::zero(); side];
-            column
-                .into_iter()
-                .for_each(|(index, amplitude)| vector[index] = amplitude.clone());
-            vector
-        };
-        Ok(sparse
-            .columns(&self.positions)
-            .into_iter()
-            .map(dense)
-            .collect())
-    }
-}
-
-/// For each index over a list of qubits, the index over the same qubits section by section.
-fn joined_indices(sections: &[Section], width: usize) -> Vec<usize> {
-    let order: Vec<usize> = sections
-        .iter()
-        .flat_map(|section| section.places.iter().copied())
-        .collect();
-
-    (0..1 << width)
-        .map(|index| Bits::of_index(width, index).index(&order))
-        .collect()
 }

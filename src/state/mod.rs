@@ -27,6 +27,7 @@ mod split;
 mod table;
 #[cfg(test)]
 mod tests;
+mod trace;
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -155,7 +156,7 @@ impl State {
 
     /// The same ray with small numbers. Symbolic scalars stay, since they vanish at some angles.
     pub fn forget_scale(&mut self) {
-        self.edit(|lazy| lazy.product.forget_scale());
+        self.edit(|lazy| lazy.product.scale.forget());
     }
 
     /// Applies any matrix where the controls match. The first target is its most significant bit.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::body::Body;
-use super::factor::Factor;
+use super::factor::{self, Factor};
 use super::operation::Operation;
 use super::scalar::{self, Scale};
 use super::table::Table;
@@ -148,7 +148,7 @@ impl Product {
             Err(doubt) => self.scale.doubt(doubt),
         }
         let Some(pieces) = body.split(touched) else {
-            return self.store_small(qubits.to_vec(), body);
+            return self.store_small(qubits.to_vec(), body, touched.is_none());
         };
         pieces
             .scalars
@@ -163,7 +163,7 @@ impl Product {
             match (&body, &part) {
                 // A list shows factors that the order of a diagram hides.
                 (Body::Diagram(_), Body::Sparse(_)) => self.replace(&held, part, None),
-                _ => self.store_small(held, part),
+                _ => self.store_small(held, part, true),
             }
         }
     }
@@ -174,8 +174,8 @@ impl Product {
         self.scale.times(&Num::zero());
     }
 
-    fn store_small(&mut self, qubits: Vec<Qubit>, mut body: Body) {
-        if let Some(factor) = body.divide(scalar::unit_inverse) {
+    fn store_small(&mut self, qubits: Vec<Qubit>, mut body: Body, thorough: bool) {
+        if let Some(factor) = body.shrink(thorough) {
             self.scale.times(&factor);
         }
         self.store(Arc::new(Factor::new(qubits, body)));
@@ -194,8 +194,7 @@ impl Product {
 
     /// The factors on `qubits`, which no factor reaches beyond, renumbered and without the scale.
     pub fn part(&self, qubits: &[Qubit]) -> Product {
-        let list = Factor::basis(qubits, &[]);
-        let position = list.locator(qubits.len());
+        let position = factor::locator(qubits, qubits.len());
         let mut part = Product::zeros(qubits.len());
         for (at, &qubit) in qubits.iter().enumerate() {
             match self.slots.get(qubit) {
@@ -221,11 +220,6 @@ impl Product {
         }
     }
 
-    /// The same ray with small numbers. Symbolic scalars stay, since they may vanish.
-    pub fn forget_scale(&mut self) {
-        self.scale.forget();
-    }
-
     pub fn apply(&mut self, operation: &Operation, unitary: bool) -> Partial<()> {
         budget::check()?;
         let Some(operation) = operation.specialised(|qubit| self.bit(qubit)) else {
@@ -245,7 +239,7 @@ impl Product {
             };
         }
         let factor = self.joined(operation.qubits())?;
-        let local = operation.renamed(factor.locator(operation.arity()));
+        let local = factor.localised(&operation);
         let touched: Vec<usize> = local.qubits().collect();
         let was_whole = unitary && matches!(factor.body, Body::Sparse(_));
         self.replace(

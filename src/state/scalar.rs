@@ -1,5 +1,7 @@
 //! Which arithmetic is cheap, and the scalar in front of a state.
 
+use rustc_hash::FxHashMap;
+
 use super::table::Table;
 use crate::budget::{self, Partial, Stop};
 use crate::number::Num;
@@ -223,6 +225,33 @@ impl Scale {
                 .for_each(|factor| self.rest.push(factor.clone()));
             self.doubt = old.doubt;
         }
+    }
+
+    /// The factors that two scales share, and the values of what is left of each.
+    pub fn common(&self, other: &Scale) -> Partial<(Scale, [Num; 2])> {
+        let mut unmatched: FxHashMap<&Num, usize> = FxHashMap::default();
+        other
+            .rest
+            .iter()
+            .for_each(|factor| *unmatched.entry(factor).or_default() += 1);
+        let [mut shared, mut mine, mut theirs] =
+            [&Num::one(), &self.head, &other.head].map(|head| Scale {
+                head: head.clone(),
+                ..Scale::default()
+            });
+        for factor in self.rest.iter() {
+            match unmatched.get_mut(factor) {
+                Some(count @ 1..) => {
+                    *count -= 1;
+                    shared.times(factor);
+                }
+                _ => mine.rest.push(factor.clone()),
+            }
+        }
+        for (factor, count) in unmatched {
+            (0..count).for_each(|_| theirs.rest.push(factor.clone()));
+        }
+        Ok((shared, [mine.value()?, theirs.value()?]))
     }
 
     pub fn map(&self, change: &dyn Fn(&Num) -> Partial<Num>) -> Partial<Scale> {

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::State;
 use super::ket::{self, Arguments};
-use super::linear;
 use super::operation::Operation;
 use super::product::Product;
 use super::span::Span;
+use super::trace;
 use crate::budget::{self, Partial, Stop};
 use crate::core::{Atom, Ket, Pauli, PauliString, Projector, Qubit};
 use crate::number::{Matrix, Num};
@@ -243,7 +243,7 @@ impl Space {
 
     /// The intersection as the kernel of Σ (I − Pᵢ), written out on this space's qubits.
     fn intersection(&self, parts: &[Space], qubits: usize) -> Partial<Space> {
-        let (width, side) = (self.qubits.len(), linear::side(self.qubits.len())?);
+        let (width, side) = (self.qubits.len(), trace::side(self.qubits.len())?);
         let mut columns = Vec::new();
         for index in 0..side {
             let bits: Vec<bool> = (0..width)

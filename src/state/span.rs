@@ -30,7 +30,7 @@ impl Span {
         let own: Vec<Qubit> = (0..qubits.len()).collect();
         let mut echelon = Vec::new();
         for vector in &mut vectors {
-            vector.forget_scale();
+            vector.scale.forget();
             let rest = eliminate(&echelon, &own, vector.clone())?;
             if !rest.scale.vanishes()? {
                 echelon.push(Row::new(rest.bare())?);
@@ -86,7 +86,7 @@ impl Span {
                     part.scale.times(&-Num::one());
                     rest.scale.times(norm);
                     rest = rest.plus(&part)?;
-                    rest.forget_scale();
+                    rest.scale.forget();
                 }
             }
             if !rest.scale.vanishes()? {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::bits::{self, Bits};
 use super::operation::Operation;
 use super::scalar::{self, Meter};
-use crate::budget::Partial;
+use crate::budget::{self, Partial};
 use crate::number::Num;
 
 /// The entries are sorted, and none is structurally zero.
@@ -104,6 +104,40 @@ impl Sparse {
         Ok(Sparse::new(self.width, entries.collect::<Result<_, E>>()?))
     }
 
+    /// The quotient by a number, if that needs no costly division.
+    pub fn divided(&self, divisor: &Num) -> Option<Sparse> {
+        match scalar::inverse(divisor) {
+            Some(inverse) => self.scaled(&inverse).ok(),
+            None => self
+                .map(|amplitude| scalar::unit_ratio(amplitude, divisor).ok_or(()))
+                .ok(),
+        }
+    }
+
+    /// Takes out the first amplitude and returns it, if that lengthens no number. Only a
+    /// `thorough` attempt looks beyond units.
+    pub fn shrink(&mut self, thorough: bool) -> Option<Num> {
+        let first = self
+            .amplitudes()
+            .next()
+            .filter(|first| !first.is_one())?
+            .clone();
+        let length = |vector: &Sparse| {
+            vector
+                .amplitudes()
+                .map(|amplitude| (amplitude.size(), amplitude.bits()))
+                .max()
+        };
+        *self = match scalar::unit_inverse(&first) {
+            Some(inverse) => self.scaled(&inverse).ok()?,
+            None if thorough => self
+                .divided(&first)
+                .filter(|quotient| length(quotient) <= length(self))?,
+            None => return None,
+        };
+        Some(first)
+    }
+
     pub fn kron(&self, other: &Sparse) -> Partial<Sparse> {
         self.flat_map(self.width + other.width, |label, amplitude, images| {
             images.extend(other.entries.iter().map(|(tail, factor)| {
@@ -143,6 +177,9 @@ impl Sparse {
         active.sort_by_key(|&(_, column, _)| column);
         active.sort_by(|a, b| a.0.cmp(&b.0));
         for row in 0..matrix.rows() {
+            if row > 1 {
+                budget::check()?;
+            }
             for group in active.chunk_by(|a, b| a.0 == b.0) {
                 let mut image = Num::zero();
                 for &(_, column, amplitude) in group {

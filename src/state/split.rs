@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::bits::{self, Bits};
-use super::scalar;
+
 use super::sparse::Sparse;
 use crate::number::Num;
 
@@ -91,16 +91,12 @@ fn split_entangled(vector: &Sparse, touched: Option<&[usize]>) -> Option<Pieces<
             label.xor(&pivot.0).ones().all(|at| inside.get(at))
         })
     };
-    let inverse = scalar::inverse(&pivot.1);
-    let quotient = |amplitude: &Num| match &inverse {
-        Some(inverse) => Some(amplitude * inverse),
-        None => scalar::unit_ratio(amplitude, &pivot.1),
-    };
+
     let (mut parts, mut undivided) = (Vec::new(), Vec::new());
     for positions in groups {
-        match slice(&positions).map(|amplitude| quotient(amplitude).ok_or(())) {
-            Ok(part) => parts.push((positions, part)),
-            Err(()) => undivided.extend(positions),
+        match slice(&positions).divided(&pivot.1) {
+            Some(part) => parts.push((positions, part)),
+            None => undivided.extend(positions),
         }
     }
     if parts.is_empty() {

@@ -290,6 +290,21 @@ fn a_scalar_that_vanishes_at_an_angle_is_kept() {
 }
 
 #[test]
+fn scalars_are_multiplied_out_only_on_demand() {
+    let long = (0..64).map(|id| Num::one() + Num::angle(id).cis().unwrap());
+    let state = long.fold(run(State::zeros(1), &layer("h", [0])), |state, factor| {
+        state.scaled(&factor)
+    });
+    let zero = state.projected(0, false).unwrap().unwrap();
+    assert_eq!(
+        state.plus(&zero.scaled(&num("-1"))).unwrap().basis_value(0),
+        Ok(Some(true))
+    );
+    assert_eq!(state.probability(0, true), Ok(Num::ratio(1, 2)));
+    assert!(matches!(state.norm_sqr(), Err(Stop::TooLarge(_))));
+}
+
+#[test]
 fn an_open_zero_test_is_an_error() {
     let open = num("arctan(1/2) + arctan(1/3) - pi/4");
     assert!(open.vanishes().is_err());
