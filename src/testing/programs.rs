@@ -10,7 +10,7 @@ impl Generator {
     }
 
     /// So many different qubits, in any order.
-    pub(super) fn qubit_list(&mut self, count: usize) -> String {
+    pub fn qubit_list(&mut self, count: usize) -> String {
         let mut left = QUBITS[..self.features.qubits].to_vec();
         let chosen = (0..count).map(|_| left.swap_remove(self.below(left.len())));
         chosen.collect::<Vec<_>>().join(", ")

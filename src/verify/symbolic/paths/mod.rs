@@ -7,6 +7,8 @@
 
 mod gates;
 mod reduce;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 

@@ -1,1 +1,0 @@
-//! The symbolic engines against the other ones.
