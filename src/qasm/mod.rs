@@ -11,6 +11,8 @@ mod lower;
 mod parser;
 mod placement;
 mod reader;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub use circuit::{Circuit, Clause, ClauseKind, Declaration, Entity, Options};

@@ -2,6 +2,8 @@
 
 mod matrices;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use num_bigint::BigInt;
 
