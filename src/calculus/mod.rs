@@ -1,5 +1,6 @@
 //! Weakest preconditions and weakest preterms. They are syntax: no solver, no amplitudes.
 
+pub mod pt;
 mod wp;
 
 pub use wp::{unfold, wp, wp_command};

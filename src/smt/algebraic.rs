@@ -1,11 +1,28 @@
 //! Real numbers beyond the rationals, as terms.
+//!
+//! An algebraic number of low degree is exact: a polynomial in a root that the solver knows by its
+//! equation and an interval. Any other constant lies between rigorous bounds. A function of angles
+//! is a polynomial in cosines and sines with c² + s² = 1.
 
-use super::{Sort, Term};
+use std::collections::BTreeMap;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+use super::{Model, Sort, Term};
 use crate::budget::{Partial, Stop};
-use crate::number::Num;
+use crate::number::{Matrix, Num, Rational};
 
-/// The precision to which the solver is told an irrational constant.
+/// The precision to which the solver is told a constant that it does not know exactly.
 const BITS: u32 = 128;
+/// The precision of the interval that tells a root from the others of its equation.
+const ROOT_BITS: u32 = 24;
+/// Limits on the numbers that are exact.
+const HIGHEST_DEGREE: usize = 4;
+const LARGEST_CONDUCTOR: u64 = 1 << 10;
+/// The highest power of a cosine and sine.
+const HIGHEST_HARMONIC: u64 = 64;
 
 /// The variable that stands for `Num::angle(id)`.
 pub fn angle(id: u32) -> Term {
@@ -14,21 +31,347 @@ pub fn angle(id: u32) -> Term {
 
 /// A real number, which may depend on symbolic angles.
 pub fn real(value: &Num) -> Partial<Term> {
+    if !value.is_symbolic() {
+        return constant(value);
+    }
+    let Some((offset, slopes)) = value.as_affine() else {
+        return trigonometric(value);
+    };
+    let slopes = slopes
+        .into_iter()
+        .map(|(id, slope)| angle(id).scaled(slope));
+    Ok(constant(&offset)? + Term::sum(slopes))
+}
+
+/// Roughly the values of an angle that a model suggests: its own, and that of its sines.
+pub fn suggested_angles(model: &Model, id: u32) -> Vec<f64> {
+    let float = |term: Term| model.rational(term).ok()?.to_f64();
+    let from_circle = |parts: u32| {
+        let (cos, sin) = circle_symbols(id, &Rational::new(1.into(), parts.into()));
+        let (cos, sin) = (float(cos)?, float(sin)?);
+        (cos.hypot(sin) > 0.5).then(|| sin.atan2(cos) * f64::from(parts))
+    };
+    float(angle(id))
+        .into_iter()
+        .chain((1..=16).rev().find_map(from_circle))
+        .collect()
+}
+
+fn constant(value: &Num) -> Partial<Term> {
     if let Some(rational) = value.as_rational() {
         return Ok(Term::rational(rational));
     }
-    if value.is_symbolic() {
-        let (offset, slopes) = value.as_affine().ok_or_else(|| {
-            Stop::undecided("the solver is not told this function of an angle parameter")
-        })?;
-        let slopes = slopes
-            .into_iter()
-            .map(|(id, slope)| angle(id).scaled(slope));
-        return Ok(real(&offset)? + Term::sum(slopes));
+    if let Some(multiple) = value.as_pi_multiple() {
+        return Ok(bounded("pi@", &Num::pi(), BITS)?.roughly().scaled(multiple));
     }
-    let bounds = value.enclose(BITS)?.re;
-    let constant = Term::symbol(&format!("constant@{value}"), Sort::Real);
+    if let Some(exact) = quadratic(value)? {
+        return Ok(exact);
+    }
+    if let Some(exact) = cyclotomic(value)? {
+        return Ok(exact);
+    }
+    if value.to_c64().re < 0.0 {
+        return Ok(-rough(&-value)?);
+    }
+    rough(value)
+}
+
+fn rough(value: &Num) -> Partial<Term> {
+    Ok(bounded(&format!("constant@{value}"), value, BITS)?.roughly())
+}
+
+fn bounded(name: &str, value: &Num, bits: u32) -> Partial<Term> {
+    let bounds = value.enclose(bits)?.re;
+    let symbol = Term::symbol(name, Sort::Real);
     let (low, high) = (Term::rational(bounds.low), Term::rational(bounds.high));
-    let fact = Term::and([low.at_most(constant), constant.at_most(high)]);
-    Ok(constant.with_fact(fact).roughly())
+    Ok(symbol.with_fact(Term::and([low.at_most(symbol), symbol.at_most(high)])))
+}
+
+/// a + b√n, for rational a and b.
+fn quadratic(value: &Num) -> Partial<Option<Term>> {
+    let Some(conductor) = small_conductor(value) else {
+        return Ok(None);
+    };
+    let Some(equation) =
+        rational_combination(&[Num::one(), value.clone()], &(value * value), conductor)?
+    else {
+        return Ok(None);
+    };
+    let centre = &equation[1] / BigInt::from(2);
+    let square = &centre * &centre + &equation[0];
+    // A prime that divides the square an odd number of times divides the conductor.
+    let whole = square.numer() * square.denom();
+    let is_square = |n: &BigInt| !n.is_negative() && n.sqrt().pow(2) == *n;
+    let Some(radicand) = (2..=conductor).find(|n| conductor % n == 0 && is_square(&(&whole * n)))
+    else {
+        return Ok(None);
+    };
+    let exact = Num::from(BigInt::from(radicand)).sqrt()?;
+    let Some(factor) = (value - Num::from(centre.clone()))
+        .div(&exact)?
+        .as_rational()
+    else {
+        return Ok(None);
+    };
+    let root = bounded(&format!("sqrt@{radicand}"), &exact, ROOT_BITS)?;
+    let root = root.with_fact((root * root).equals(Term::int(radicand)));
+    Ok(Some(Term::combination(centre, [(root, factor)])))
+}
+
+/// A polynomial in g = 2cos(2π/n).
+fn cyclotomic(value: &Num) -> Partial<Option<Term>> {
+    let Some(conductor) = small_conductor(value) else {
+        return Ok(None);
+    };
+    let degree = Num::field_basis(conductor).len() / 2;
+    if degree > HIGHEST_DEGREE {
+        return Ok(None);
+    }
+    let turn = Num::root_of_unity(&Rational::new(1.into(), conductor.into()));
+    let generator = &turn + turn.conj();
+    let powers = std::iter::successors(Some(Num::one()), |power| Some(power * &generator));
+    let powers: Vec<Num> = powers.take(degree + 1).collect();
+    let express = |number: &Num| rational_combination(&powers[..degree], number, conductor);
+    let (Some(equation), Some(coefficients)) = (express(&powers[degree])?, express(value)?) else {
+        return Ok(None);
+    };
+    let root = bounded(&format!("2cos(2pi/{conductor})@"), &generator, ROOT_BITS)?;
+    let polynomial = |coefficients: Vec<Rational>| {
+        Term::combination(
+            Rational::zero(),
+            (0..).map(|k| root.pow(k)).zip(coefficients),
+        )
+    };
+    root.with_fact(root.pow(degree as u64).equals(polynomial(equation)));
+    Ok(Some(polynomial(coefficients)))
+}
+
+fn small_conductor(value: &Num) -> Option<u64> {
+    value
+        .conductor()?
+        .to_u64()
+        .filter(|&conductor| conductor <= LARGEST_CONDUCTOR)
+}
+
+/// Rationals cⱼ with `target` = Σ cⱼ·`parts`ⱼ, for numbers of ℚ(ζ_`conductor`).
+fn rational_combination(
+    parts: &[Num],
+    target: &Num,
+    conductor: u64,
+) -> Partial<Option<Vec<Rational>>> {
+    let basis = Num::field_basis(conductor);
+    let dense = |number: &Num| -> Option<Vec<Num>> {
+        let sparse: BTreeMap<u64, Rational> = number.coordinates(conductor)?.into_iter().collect();
+        Some(
+            basis
+                .iter()
+                .map(|k| sparse.get(k).cloned().unwrap_or_default().into())
+                .collect(),
+        )
+    };
+    let (Some(rows), Some(target)) = (parts.iter().map(dense).collect(), dense(target)) else {
+        return Ok(None);
+    };
+    let solution = Matrix::from_rows(rows).adjoint().solve(&target)?;
+    Ok(solution.and_then(|solution| solution.iter().map(Num::as_rational).collect()))
+}
+
+/// A cosine and a sine.
+type Circle = (Term, Term);
+
+fn trigonometric(value: &Num) -> Partial<Term> {
+    let beyond = || {
+        Stop::undecided(
+            "of an angle parameter, only sums, sines and cosines are decided, each in comparisons \
+             of their own and at small multiples; simplify the claim or give the angle a value",
+        )
+    };
+    let harmonics = value.harmonics().ok_or_else(beyond)?;
+    let units = unit_frequencies(harmonics.iter().flat_map(|(_, slopes)| slopes));
+    let mut summands = Vec::new();
+    for (amplitude, slopes) in &harmonics {
+        // A real function has each harmonic together with its conjugate.
+        let copies = match slopes.first() {
+            None => Num::one(),
+            Some((_, slope)) if slope.is_positive() => Num::from(2),
+            Some(_) => continue,
+        };
+        let mut wave = (Term::int(1), Term::int(0));
+        for (id, slope) in slopes {
+            let multiple = (slope / &units[id]).to_integer();
+            let steps = multiple
+                .magnitude()
+                .to_u64()
+                .filter(|&steps| steps <= HIGHEST_HARMONIC);
+            let (cos, sin) = multiplied(circle(*id, &units[id])?, steps.ok_or_else(beyond)?);
+            wave = added(wave, (cos, if multiple.is_negative() { -sin } else { sin }));
+        }
+        let amplitude = amplitude * copies;
+        summands.push(constant(&amplitude.re())? * wave.0 - constant(&amplitude.im())? * wave.1);
+    }
+    Ok(Term::sum(summands))
+}
+
+/// For each angle, a frequency of which all of its frequencies are multiples. It is 1/q where
+/// that keeps the powers low, since those are related to each other.
+fn unit_frequencies<'a>(
+    slopes: impl Iterator<Item = &'a (u32, Rational)>,
+) -> BTreeMap<u32, Rational> {
+    let mut units: BTreeMap<u32, Rational> = BTreeMap::new();
+    for (id, slope) in slopes {
+        let unit = units.entry(*id).or_default();
+        *unit = Rational::new(
+            unit.numer().gcd(slope.numer()),
+            unit.denom().lcm(slope.denom()),
+        );
+    }
+    for unit in units
+        .values_mut()
+        .filter(|unit| *unit.numer() <= BigInt::from(8))
+    {
+        *unit = Rational::new(BigInt::one(), unit.denom().clone());
+    }
+    units
+}
+
+fn added((cos, sin): Circle, (other_cos, other_sin): Circle) -> Circle {
+    (
+        cos * other_cos - sin * other_sin,
+        sin * other_cos + cos * other_sin,
+    )
+}
+
+fn multiplied(circle: Circle, times: u64) -> Circle {
+    (0..times).fold((Term::int(1), Term::int(0)), |sum, _| added(sum, circle))
+}
+
+fn circle_symbols(id: u32, frequency: &Rational) -> Circle {
+    let symbol = |name| Term::symbol(&format!("{name}({frequency} angle@{id})"), Sort::Real);
+    (symbol("cos"), symbol("sin"))
+}
+
+/// The cosine and sine of `frequency` times an angle.
+fn circle(id: u32, frequency: &Rational) -> Partial<Circle> {
+    let (cos, sin) = circle_symbols(id, frequency);
+    let mut facts = vec![(cos * cos + sin * sin).equals(Term::int(1))];
+    let divides = |prime: &u64| (frequency.denom() % prime).is_zero();
+    if let Some(prime) = [2, 3, 5].into_iter().find(divides) {
+        let (wider, product) = (
+            circle(id, &(frequency * BigInt::from(prime)))?,
+            multiplied((cos, sin), prime),
+        );
+        facts.extend([wider.0.equals(product.0), wider.1.equals(product.1)]);
+    }
+    // Only a query that mentions the angle itself pays for what ties the two together.
+    angle(id).with_fact(shape(angle(id).scaled(frequency.clone()), (cos, sin))?);
+    let fact = Term::and(facts);
+    Ok((cos.with_fact(fact).roughly(), sin.with_fact(fact).roughly()))
+}
+
+/// Truths about the cosine and sine of `u`: Taylor bounds, and on which side of some familiar
+/// angles their point lies.
+fn shape(u: Term, (cos, sin): Circle) -> Partial<Term> {
+    let (zero, pi) = (Term::int(0), constant(&Num::pi())?);
+    let ratio = |top: i64, bottom: i64| Rational::new(top.into(), bottom.into());
+    let mut facts = vec![
+        zero.at_most(u).implies(sin.at_most(u)),
+        u.at_most(zero).implies(u.at_most(sin)),
+        (Term::int(1) - (u * u).scaled(ratio(1, 2))).at_most(cos),
+    ];
+    // Each is a multiple of π, with a positive multiple of the sine of u less that angle.
+    let sides = [
+        (ratio(0, 1), sin),
+        (ratio(1, 2), -cos),
+        (ratio(1, 4), sin - cos),
+        (ratio(-1, 4), sin + cos),
+    ];
+    for (multiple, side) in sides {
+        let past = u - pi.scaled(multiple);
+        for half_turns in -2..2 {
+            let (from, to) = (pi * Term::int(half_turns), pi * Term::int(half_turns + 1));
+            let side = if half_turns % 2 == 0 { side } else { -side };
+            facts.push(Term::and([from.less(past), past.less(to)]).implies(zero.less(side)));
+            facts.push(Term::or([past.equals(from), past.equals(to)]).implies(side.equals(zero)));
+        }
+    }
+    let half = Term::rational(ratio(1, 2));
+    for (limit, value) in [(ratio(1, 3), half - cos), (ratio(1, 6), sin.abs() - half)] {
+        let (past, near) = (
+            u.abs() - pi.scaled(limit),
+            u.abs().at_most(pi.scaled(ratio(2, 3))),
+        );
+        let same_sign = [
+            past.less(zero).iff(value.less(zero)),
+            past.equals(zero).iff(value.equals(zero)),
+        ];
+        facts.push(near.implies(Term::and(same_sign)));
+    }
+    Ok(Term::and(facts))
+}
+
+#[cfg(test)]
+mod tests {
+    use rstest::rstest;
+
+    use super::*;
+    use crate::smt::Query;
+
+    fn number(text: &str) -> Num {
+        text.parse().unwrap()
+    }
+
+    fn is_possible(formula: Term) -> bool {
+        Query::new("a test")
+            .assume(formula, "")
+            .check()
+            .unwrap()
+            .is_some()
+    }
+
+    #[rstest]
+    #[case("sqrt(2)", "(2 + sqrt(2)) / 4")]
+    #[case("sqrt(3) / 2", "sqrt(2)")]
+    #[case("1 - sqrt(7)", "3 * sqrt(7) / 5")]
+    #[case("cos(pi/8)", "cos(pi/8)")]
+    #[case("cos(2*pi/7)", "-2")]
+    fn small_algebraic_numbers_are_exact(#[case] left: &str, #[case] right: &str) {
+        let (left, right) = (number(left), number(right));
+        let equation =
+            (real(&left).unwrap() * real(&right).unwrap()).equals(real(&(left * right)).unwrap());
+        assert!(is_possible(equation));
+        assert!(!is_possible(!equation));
+    }
+
+    #[test]
+    fn other_constants_lie_between_bounds() {
+        let value = real(&number("-cos(3/10)")).unwrap();
+        let bound = |digits: i64| Term::rational(Rational::new(digits.into(), 100_000_000.into()));
+        assert!(!is_possible(Term::or([
+            value.less(bound(-95_533_649)),
+            bound(-95_533_648).less(value)
+        ])));
+    }
+
+    #[test]
+    fn sines_and_cosines_of_related_angles_are_related() {
+        let half = (Num::angle(0) * Num::ratio(1, 2)).sin().unwrap();
+        let (half, whole) = (
+            real(&half).unwrap(),
+            real(&Num::angle(0).cos().unwrap()).unwrap(),
+        );
+        assert!(!is_possible(
+            !(Term::int(1) - Term::int(2) * half * half).equals(whole)
+        ));
+        assert!(is_possible(half.equals(Term::int(1))));
+    }
+
+    #[test]
+    fn the_shape_of_a_sine_holds_at_many_angles() {
+        for twelfths in -30..=30 {
+            let value = Num::pi() * Num::ratio(twelfths, 12);
+            let at = |number: Partial<Num>| real(&number.unwrap()).unwrap();
+            let facts = shape(real(&value).unwrap(), (at(value.cos()), at(value.sin()))).unwrap();
+            assert!(!is_possible(!facts), "{twelfths}π/12");
+        }
+    }
 }

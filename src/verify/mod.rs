@@ -6,11 +6,12 @@
 pub mod deterministic;
 mod loops;
 mod plain;
+pub mod probabilistic;
 pub mod reference;
 pub mod symbolic;
 pub mod witness;
 
-use crate::budget::{Partial, Stop};
+use crate::budget::Partial;
 use crate::core::{Assertion, Claim, Triple};
 use crate::semantics::Counterexample;
 use crate::source::Span;
@@ -49,8 +50,6 @@ impl Proof {
 pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
     match triple.claim {
         Claim::Deterministic { .. } => deterministic::decide(triple, settings),
-        Claim::Probabilistic { .. } => {
-            Err(Stop::undecided("probabilistic triples are not decided yet"))
-        }
+        Claim::Probabilistic { .. } => probabilistic::decide(triple, settings),
     }
 }

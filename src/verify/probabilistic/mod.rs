@@ -1,0 +1,137 @@
+//! Probabilistic triples, over every initial distribution.
+//!
+//! Each conjunct of `ensures` is a [question] of its own, and so are the program's claims. It is
+//! answered in four steps:
+//!
+//! 1. [`sentence`] takes the weakest preterms of the terms;
+//! 2. [`evaluate`] turns each into operators on the inputs that `requires` leaves open;
+//! 3. [`landscape`] sorts those inputs into cells, on which each term is one Hermitian form;
+//! 4. [`satisfy`] looks for a mixture over the cells that meets `requires` and breaks the goal, by
+//!    exact [convex] geometry where the sentence is [linear], and with Z3 where it is [not](nonlinear).
+//!
+//! [`search`] repeats that for values of the parameters where they cannot stay open.
+
+mod attempt;
+mod convex;
+mod evaluate;
+mod instance;
+mod landscape;
+mod linear;
+mod logic;
+mod nonlinear;
+mod polynomial;
+mod question;
+mod samples;
+mod satisfy;
+mod search;
+mod sentence;
+#[cfg(test)]
+mod tests;
+mod value;
+
+pub use value::{Extreme, Values, value};
+
+use evaluate::Opening;
+use question::{Certainty, Goal, Question};
+use search::Search;
+
+use super::{Decision, Proof, Settings};
+use crate::budget::{self, Partial, Stop};
+use crate::calculus::pt;
+use crate::core::{Assertion, Claim, Footprint, Formula, FormulaKind, Triple};
+use crate::semantics::{self, Witness};
+
+/// Decides a probabilistic triple in exact arithmetic.
+pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
+    let Claim::Probabilistic { ensures, .. } = &triple.claim else {
+        return Err(Stop::undecided("the triple is deterministic"));
+    };
+    let goals = ensures
+        .conjuncts()
+        .into_iter()
+        .map(|conjunct| Goal::Ensures(conjunct.clone()));
+    let mut goals: Vec<Goal> = pt::breaches(&triple.body)
+        .map(Goal::Claims)
+        .into_iter()
+        .chain(goals)
+        .collect();
+    let mut proof = Proof::by("weakest preterms, in exact arithmetic");
+    match certain_goals(triple, &mut goals, settings) {
+        Some(Decision::Verified(certain)) if goals.is_empty() => proof = certain,
+        Some(Decision::Verified(certain)) => proof.invariants = certain.invariants,
+        Some(refuted) => return Ok(refuted),
+        None => {}
+    }
+    let (mut opening, mut doubt) = (Opening::default(), None);
+    for goal in goals {
+        let question = Question::new(triple, goal);
+        let found = Search {
+            question: &question,
+            opening: &mut opening,
+            confirm: true,
+        }
+        .run();
+        match found.and_then(|found| {
+            found
+                .map(|found| refutation(triple, &found.witness))
+                .transpose()
+        }) {
+            Ok(None) => {}
+            Ok(Some(refuted)) => return Ok(refuted),
+            // A later goal may still be refuted.
+            Err(stop @ Stop::Undecided(_)) => doubt = doubt.or(Some(stop)),
+            Err(stop) => return Err(stop),
+        }
+    }
+    doubt.map_or(Ok(Decision::Verified(proof)), Err)
+}
+
+fn refutation(triple: &Triple, witness: &Witness) -> Partial<Decision> {
+    let counterexample = semantics::replay(triple, witness)?.ok_or_else(|| {
+        Stop::undecided(
+            "a suspected counterexample did not fail when it was run; if a `forall` or `exists` stands \
+             outside `Pr`, give it a finite range",
+        )
+    })?;
+    Ok(Decision::Refuted(Box::new(counterexample)))
+}
+
+/// Hands the goals that speak of every state to the deterministic strategies, with the part of
+/// `requires` that does so too. If they are proved, they are struck from the list.
+fn certain_goals(triple: &Triple, goals: &mut Vec<Goal>, settings: &Settings) -> Option<Decision> {
+    let nothing = Formula {
+        kind: FormulaKind::Constant(true),
+        span: triple.span,
+    };
+    let question = Question::new(triple, Goal::Ensures(nothing));
+    let keeps_weight = !question.subdistribution && !Footprint::of_block(&triple.body).has_loop;
+    let claim = |goal: &Goal| match goal {
+        // The claims are in the body.
+        Goal::Claims(_) => Some(Assertion::constant(true)),
+        Goal::Ensures(formula) => Certainty::of(formula)
+            .filter(|c| keeps_weight || !c.has_whole_weight)
+            .map(|c| c.claim),
+    };
+    let claims: Vec<Assertion> = goals.iter().filter_map(claim).collect();
+    if claims.is_empty() {
+        return None;
+    }
+    let of_parameters = question.hypotheses.iter().filter_map(question::stateless);
+    let requires = Assertion::and(question.certainties.iter().cloned().chain(of_parameters));
+    let deterministic = Triple {
+        claim: Claim::Deterministic {
+            requires,
+            ensures: Assertion::and(claims),
+        },
+        ..triple.clone()
+    };
+    match budget::share(2, || super::decide(&deterministic, settings)).ok()? {
+        Decision::Refuted(counterexample) => {
+            budget::share(2, || refutation(triple, counterexample.witness())).ok()
+        }
+        verified => {
+            goals.retain(|goal| claim(goal).is_none());
+            Some(verified)
+        }
+    }
+}

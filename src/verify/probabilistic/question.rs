@@ -1,0 +1,250 @@
+//! One goal of a probabilistic triple, with the precondition taken apart.
+
+use std::collections::BTreeSet;
+
+use super::evaluate::add_projector;
+use crate::calculus::pt::Preterm;
+use crate::core::{
+    Assertion, AssertionKind, Claim, Expr, Footprint, Formula, FormulaKind, Param, Projector,
+    Relation, Term, TermKind, Triple,
+};
+use crate::number::Num;
+
+#[derive(Clone)]
+pub enum Goal {
+    Ensures(Formula),
+    /// That no `assert` or `invariant` is broken; the preterm is the weight that breaks one.
+    Claims(Preterm),
+}
+
+#[derive(Clone)]
+pub struct Question<'a> {
+    pub triple: &'a Triple,
+    pub subdistribution: bool,
+    /// What `requires` says of every state of the distribution.
+    pub certainties: Vec<Assertion>,
+    /// The rest of it.
+    pub hypotheses: Vec<Formula>,
+    pub goal: Goal,
+}
+
+/// The names in some formulas.
+#[derive(Default)]
+pub struct Mentions {
+    /// Those that decide which cells there are: inside linear terms, and in programs.
+    pub inner: Footprint,
+    pub outer: Footprint,
+}
+
+impl<'a> Question<'a> {
+    pub fn new(triple: &'a Triple, goal: Goal) -> Question<'a> {
+        let mut question = Question {
+            triple,
+            subdistribution: false,
+            certainties: Vec::new(),
+            hypotheses: Vec::new(),
+            goal,
+        };
+        match &triple.claim {
+            Claim::Deterministic { requires, .. } => question.certainties = requires.conjuncts(),
+            Claim::Probabilistic {
+                requires,
+                subdistribution,
+                ..
+            } => {
+                question.subdistribution = *subdistribution;
+                requires
+                    .conjuncts()
+                    .into_iter()
+                    .for_each(|conjunct| question.assume(conjunct));
+            }
+        }
+        question
+    }
+
+    fn assume(&mut self, conjunct: &Formula) {
+        let Some(certainty) = Certainty::of(conjunct) else {
+            return self.hypotheses.push(conjunct.clone());
+        };
+        self.certainties.extend(certainty.claim.conjuncts());
+        self.subdistribution &= !certainty.has_whole_weight;
+    }
+
+    pub fn assumption(&self) -> Assertion {
+        Assertion::and(self.certainties.iter().cloned())
+    }
+
+    pub fn goal_mentions(&self) -> Mentions {
+        let mut mentions = Mentions {
+            inner: Footprint::of_block(&self.triple.body),
+            ..Mentions::default()
+        };
+        if let Goal::Ensures(formula) = &self.goal {
+            mentions.add_formula(formula);
+        }
+        mentions
+    }
+
+    pub fn mentions(&self) -> Mentions {
+        let mut mentions = self.goal_mentions();
+        mentions.inner.add_assertion(&self.assumption());
+        self.hypotheses
+            .iter()
+            .for_each(|hypothesis| mentions.add_formula(hypothesis));
+        mentions
+    }
+
+    /// The question without the parts of `requires` that mention these parameters.
+    pub fn without(&self, parameters: &BTreeSet<Param>) -> Question<'a> {
+        let mut weaker = self.clone();
+        weaker.certainties.retain(|claim| {
+            Footprint::of_assertion(claim)
+                .parameters
+                .is_disjoint(parameters)
+        });
+        weaker.hypotheses.retain(|hypothesis| {
+            let mut mentions = Mentions::default();
+            mentions.add_formula(hypothesis);
+            !parameters.iter().any(|&param| mentions.has(param))
+        });
+        weaker
+    }
+}
+
+/// A formula that says something of every state of a distribution.
+pub struct Certainty {
+    pub claim: Assertion,
+    /// Whether it also says that the total weight is 1.
+    pub has_whole_weight: bool,
+}
+
+impl Certainty {
+    /// Recognises a deterministic conjunct, `Pr(φ) == 0`, `Pr(φ) == 1` and `Obs(Q) == 1`.
+    pub fn of(formula: &Formula) -> Option<Certainty> {
+        let certainty = |claim, has_whole_weight| {
+            Some(Certainty {
+                claim,
+                has_whole_weight,
+            })
+        };
+        let (relation, left, right) = match &formula.kind {
+            FormulaKind::Surely(claim) => return certainty(claim.clone(), false),
+            FormulaKind::Compare(relation, left, right) => (*relation, left, right),
+            _ => return None,
+        };
+        let constant = |side: &Term| {
+            if let TermKind::Value(value) = side.kind() {
+                value.as_constant()
+            } else {
+                None
+            }
+        };
+        let (term, bound, orientation) = match constant(right) {
+            Some(bound) => (left, bound, 1),
+            None => (right, constant(left)?, -1),
+        };
+        let admits = |sign: i8| relation.admits((sign * orientation).cmp(&0));
+        let is_none = bound.is_zero() && admits(0) && !admits(1);
+        let is_all = bound == Num::one() && admits(0) && !admits(-1);
+        match term.kind() {
+            TermKind::Probability(condition) if is_none => certainty(condition.negated(), false),
+            TermKind::Probability(condition) if is_all => certainty(condition.clone(), true),
+            TermKind::Observation(projector, condition) if is_all => certainty(
+                Assertion::and([condition.clone(), inside(projector, term)]),
+                true,
+            ),
+            _ => None,
+        }
+    }
+}
+
+/// That the vector lies in the range of a projector.
+fn inside(projector: &Projector, source: &Term) -> Assertion {
+    use crate::core::{Command, CommandKind};
+    let span = source.span();
+    match projector {
+        Projector::Atom(atom) => Assertion::new(AssertionKind::Atom(atom.clone()), span),
+        Projector::And(parts) => Assertion::and(parts.iter().map(|part| inside(part, source))),
+        Projector::Under(gates, inner) => {
+            let commands = gates.iter().map(|gate| Command {
+                kind: CommandKind::Apply(gate.clone()),
+                span,
+            });
+            inside(inner, source).after(commands.collect::<Vec<_>>())
+        }
+    }
+}
+
+/// A formula that speaks of parameters alone, as an assertion.
+pub fn stateless(formula: &Formula) -> Option<Assertion> {
+    let all = |operands: &[Formula]| operands.iter().map(stateless).collect::<Option<Vec<_>>>();
+    let value = |term: &Term| -> Option<Expr> {
+        if let TermKind::Value(value) = term.kind() {
+            Some(value.clone())
+        } else {
+            None
+        }
+    };
+    let kind = match &formula.kind {
+        FormulaKind::Constant(truth) => AssertionKind::Constant(*truth),
+        FormulaKind::Compare(relation, left, right) => {
+            AssertionKind::Compare(*relation, value(left)?, value(right)?)
+        }
+        FormulaKind::Surely(_) => return None,
+        FormulaKind::Not(operand) => AssertionKind::Not(stateless(operand)?),
+        FormulaKind::And(operands) => AssertionKind::And(all(operands)?),
+        FormulaKind::Or(operands) => AssertionKind::Or(all(operands)?),
+        FormulaKind::Iff(left, right) => AssertionKind::Iff(stateless(left)?, stateless(right)?),
+        FormulaKind::Forall(bound, body) => AssertionKind::Forall(bound.clone(), stateless(body)?),
+    };
+    Some(Assertion::new(kind, formula.span))
+}
+
+impl Mentions {
+    pub fn has(&self, param: Param) -> bool {
+        self.inner.parameters.contains(&param) || self.outer.parameters.contains(&param)
+    }
+
+    fn add_formula(&mut self, formula: &Formula) {
+        match &formula.kind {
+            FormulaKind::Constant(_) => {}
+            FormulaKind::Compare(_, left, right) => [left, right]
+                .into_iter()
+                .for_each(|side| self.add_term(side)),
+            FormulaKind::Surely(claim) => self.inner.add_assertion(claim),
+            FormulaKind::Not(operand) | FormulaKind::Forall(_, operand) => {
+                self.add_formula(operand)
+            }
+            FormulaKind::And(operands) | FormulaKind::Or(operands) => operands
+                .iter()
+                .for_each(|operand| self.add_formula(operand)),
+            FormulaKind::Iff(left, right) => [left, right]
+                .into_iter()
+                .for_each(|side| self.add_formula(side)),
+        }
+    }
+
+    fn add_term(&mut self, term: &Term) {
+        match term.kind() {
+            TermKind::Value(value) => self.outer.add_expr(value),
+            TermKind::Probability(condition) => self.inner.add_assertion(condition),
+            TermKind::Observation(projector, condition) => {
+                add_projector(&mut self.inner, projector);
+                self.inner.add_assertion(condition);
+            }
+            TermKind::Expectation(value) => self.inner.add_expr(value),
+            TermKind::Sum(summands) => summands.iter().for_each(|summand| self.add_term(summand)),
+            TermKind::Binary(_, left, right) => [left, right]
+                .into_iter()
+                .for_each(|side| self.add_term(side)),
+            TermKind::Call(_, operand)
+            | TermKind::Series {
+                summand: operand, ..
+            } => self.add_term(operand),
+            TermKind::After(block, later) => {
+                self.inner.add_block(block);
+                self.add_term(later);
+            }
+        }
+    }
+}

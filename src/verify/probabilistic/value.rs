@@ -1,0 +1,208 @@
+//! What a term can be at the end of a program: its value, or its least and greatest.
+
+use super::convex::{recognise, simplest_between};
+use super::evaluate::Opening;
+use super::question::{Goal, Question};
+use super::search::Search;
+use crate::budget::{self, Partial, Stop};
+use crate::core::{Expr, Formula, FormulaKind, Function, Relation, Term, TermKind, Triple};
+use crate::number::{Num, Rational};
+
+/// Bounds that are not exact are this close, in bits, unless the time runs out.
+const PRECISION: u32 = 36;
+/// A term that gets past 2 to this power is reported as having no bound.
+const FARTHEST: u32 = 64;
+
+#[derive(Clone, Debug)]
+pub enum Values {
+    /// No initial distribution meets `requires`.
+    Unsatisfiable,
+    Exactly(Num),
+    Range {
+        least: Extreme,
+        greatest: Extreme,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub enum Extreme {
+    /// Some input gives this value, and none goes past it.
+    Attained(Num),
+    /// Some input gives `reached`, and none goes past `limit`. `None` is no known limit.
+    Between { reached: Num, limit: Option<Num> },
+    /// Some input takes the term past ±2⁶⁴.
+    Unbounded,
+}
+
+/// The values of a term after the body of a triple, over all inputs that meet its `requires`.
+pub fn value(triple: &Triple, term: &Term) -> Partial<Values> {
+    let mut oracle = Oracle {
+        triple,
+        term: term.clone(),
+        opening: Opening::default(),
+    };
+    let Some(first) = oracle.any()? else {
+        return Ok(Values::Unsatisfiable);
+    };
+    if matches!(
+        budget::share(2, || oracle.breaking(Relation::Equal, &first)),
+        Ok(None)
+    ) {
+        return Ok(Values::Exactly(first));
+    }
+    let greatest = budget::share(2, || oracle.greatest(first.clone()));
+    oracle.term = Term::new(TermKind::Call(Function::Negate, term.clone()), term.span());
+    let least = match oracle.greatest(-first) {
+        Extreme::Attained(value) => Extreme::Attained(-value),
+        Extreme::Between { reached, limit } => Extreme::Between {
+            reached: -reached,
+            limit: limit.map(|limit| -limit),
+        },
+        Extreme::Unbounded => Extreme::Unbounded,
+    };
+    Ok(Values::Range { least, greatest })
+}
+
+struct Oracle<'a> {
+    triple: &'a Triple,
+    term: Term,
+    opening: Opening,
+}
+
+/// What is known of the greatest value.
+struct Bracket {
+    reached: Num,
+    limit: Option<Num>,
+}
+
+impl Oracle<'_> {
+    /// The value on an input where `term relation right` fails, if there is one.
+    fn refute(&mut self, relation: Relation, right: Term) -> Partial<Option<Num>> {
+        let goal = Formula {
+            kind: FormulaKind::Compare(relation, self.term.clone(), right),
+            span: self.term.span(),
+        };
+        let question = Question::new(self.triple, Goal::Ensures(goal));
+        let found = Search {
+            question: &question,
+            opening: &mut self.opening,
+            confirm: false,
+        }
+        .run()?;
+        let no_value = || Stop::undecided("the term has no exact value on an input; simplify it");
+        found
+            .map(|found| found.observed.ok_or_else(no_value))
+            .transpose()
+    }
+
+    fn breaking(&mut self, relation: Relation, bound: &Num) -> Partial<Option<Num>> {
+        self.refute(
+            relation,
+            Term::new(
+                TermKind::Value(Expr::constant(bound.clone())),
+                self.term.span(),
+            ),
+        )
+    }
+
+    fn any(&mut self) -> Partial<Option<Num>> {
+        match self.breaking(Relation::Equal, &Num::zero())? {
+            None => self.breaking(Relation::NotEqual, &Num::zero()),
+            other => Ok(other),
+        }
+    }
+
+    /// Whatever stops the search, the bounds so far stand.
+    fn greatest(&mut self, reached: Num) -> Extreme {
+        let mut bracket = Bracket {
+            reached,
+            limit: None,
+        };
+        match self.narrow(&mut bracket) {
+            Ok(Some(extreme)) => extreme,
+            _ => Extreme::Between {
+                reached: bracket.reached,
+                limit: bracket.limit,
+            },
+        }
+    }
+
+    fn narrow(&mut self, bracket: &mut Bracket) -> Partial<Option<Extreme>> {
+        for power in [0, 2, 6, 16, 32, FARTHEST] {
+            let far =
+                (bracket.reached.floor()?.max(0.into())) + (num_bigint::BigInt::from(1) << power);
+            if self.probe(bracket, far.into())? {
+                break;
+            }
+        }
+        let mut tried = Vec::new();
+        for step in 0.. {
+            let Some(limit) = &bracket.limit else {
+                return Ok(Some(Extreme::Unbounded));
+            };
+            let (low, high) = (
+                bracket.reached.enclose(PRECISION + 8)?.re.high,
+                limit.enclose(PRECISION + 8)?.re.low,
+            );
+            let (width, is_last) = (
+                &high - &low,
+                &high - &low < Rational::new(1.into(), (1u64 << PRECISION).into()),
+            );
+            for guess in guesses(bracket, step < 3 || is_last) {
+                if !tried.contains(&guess) {
+                    tried.push(guess.clone());
+                    if budget::share(4, || self.attains(bracket, &guess)) == Ok(true) {
+                        return Ok(Some(Extreme::Attained(guess)));
+                    }
+                }
+            }
+            if is_last {
+                break;
+            }
+            let margin = width / Rational::from_integer(3.into());
+            self.probe(
+                bracket,
+                simplest_between(&(low + &margin), &(high - &margin)).into(),
+            )?;
+        }
+        Ok(None)
+    }
+
+    /// Moves one end of the bracket to `bound` or past it, and tells whether it is a limit.
+    fn probe(&mut self, bracket: &mut Bracket, bound: Num) -> Partial<bool> {
+        match self.breaking(Relation::LessOrEqual, &bound)? {
+            Some(beyond) if beyond.compare(&bracket.reached)?.is_gt() => bracket.reached = beyond,
+            Some(_) => {}
+            None => {
+                if bracket.limit.as_ref().map_or(Ok(true), |limit| {
+                    bound.compare(limit).map(|order| order.is_lt())
+                })? {
+                    bracket.limit = Some(bound);
+                }
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn attains(&mut self, bracket: &mut Bracket, guess: &Num) -> Partial<bool> {
+        Ok(self.probe(bracket, guess.clone())?
+            && (*guess == bracket.reached || self.breaking(Relation::Less, guess)?.is_some()))
+    }
+}
+
+/// Numbers that may be the greatest value: the ends of the bracket, and a short one inside.
+fn guesses(bracket: &Bracket, ends: bool) -> Vec<Num> {
+    let Some(limit) = &bracket.limit else {
+        return Vec::new();
+    };
+    let (low, high) = (bracket.reached.to_c64().re, limit.to_c64().re);
+    let short = (high - low < 1e-4)
+        .then(|| recognise((low + high) / 2.0, (high - low) / 2.0 + 1e-14))
+        .flatten();
+    [bracket.reached.clone(), limit.clone()]
+        .into_iter()
+        .filter(|_| ends)
+        .chain(short)
+        .collect()
+}
