@@ -25,18 +25,25 @@ pub struct Selection {
     round_angles: Option<String>,
 }
 
-/// The claim about an OpenQASM file. Each flag replaces the file's clauses of its kind.
+/// What is given of an OpenQASM file's input. Each flag replaces the file's clauses of its kind.
 #[derive(Debug, Default, Args)]
-pub struct Clauses {
+pub struct Premises {
     /// The precondition of an OpenQASM file (otherwise all qubits are |0>); may be repeated
     #[arg(long, value_name = "ASSERTION", allow_hyphen_values = true)]
-    pub requires: Vec<String>,
+    requires: Vec<String>,
+    /// The parameters of an OpenQASM file's claim, as in "psi: state(1), t: angle"
+    #[arg(long, value_name = "PARAMETERS")]
+    forall: Vec<String>,
+}
+
+/// The whole claim about an OpenQASM file.
+#[derive(Debug, Default, Args)]
+pub struct Clauses {
+    #[command(flatten)]
+    pub premises: Premises,
     /// The postcondition of an OpenQASM file; may be repeated
     #[arg(long, value_name = "ASSERTION", allow_hyphen_values = true)]
     pub ensures: Vec<String>,
-    /// The parameters of an OpenQASM file's claim, as in "psi: state(1), t: angle"
-    #[arg(long, value_name = "PARAMETERS")]
-    pub forall: Vec<String>,
     /// The verdict that counts as success for an OpenQASM file
     #[arg(long, value_name = "VERDICT", value_parser = expectation())]
     pub expect: Option<Verdict>,
@@ -67,12 +74,23 @@ pub struct Reporting {
 }
 
 impl Selection {
+    /// For a command that ignores postconditions.
+    pub fn without_claim(self, file: PathBuf, premises: Premises, limits: &LimitFlags) -> Batch {
+        let clauses = Clauses {
+            premises,
+            ..Clauses::default()
+        };
+        let mut batch = self.batch(vec![Input::File(file)], clauses, limits);
+        batch.reading.without_claim = true;
+        batch
+    }
+
     pub fn batch(self, inputs: Vec<Input>, clauses: Clauses, limits: &LimitFlags) -> Batch {
         let reading = Reading {
             definitions: self.definitions,
-            requires: clauses.requires,
+            requires: clauses.premises.requires,
             ensures: clauses.ensures,
-            forall: clauses.forall,
+            forall: clauses.premises.forall,
             expect: clauses.expect,
             round_angles: self.round_angles,
             ..Reading::default()

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::{Clauses, LimitFlags, Reporting, Selection, binding};
+use super::flags::{LimitFlags, Premises, Reporting, Selection, binding};
 use super::session::Session;
 use crate::budget::Stop;
 use crate::core::{AssertionKind, Atom, Ket, Param, ParameterKind, Qubit, Triple, Var};
-use crate::driver::{Context, Input};
+use crate::driver::Context;
 use crate::report::{Execution, Status};
 use crate::semantics::{self, Given, Value};
 use crate::source::{Diagnostic, Span};
@@ -32,6 +32,8 @@ pub struct Run {
     #[command(flatten)]
     selection: Selection,
     #[command(flatten)]
+    premises: Premises,
+    #[command(flatten)]
     reporting: Reporting,
     #[command(flatten)]
     limits: LimitFlags,
@@ -39,12 +41,9 @@ pub struct Run {
 
 impl Run {
     pub fn run(self) -> Status {
-        let mut batch = self.selection.batch(
-            vec![Input::File(self.file)],
-            Clauses::default(),
-            &self.limits,
-        );
-        batch.reading.without_claim = true;
+        let batch = self
+            .selection
+            .without_claim(self.file, self.premises, &self.limits);
         let mut session = Session::new(self.reporting);
         session.run(batch, |triple, context| {
             let start = semantics::default_start(triple, &given(&self.bindings, triple, context)?)?;

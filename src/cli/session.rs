@@ -10,7 +10,7 @@ use super::output;
 use crate::core::Triple;
 use crate::driver::{Batch, Context, Event, Failure, Reading, interrupt};
 use crate::report::text::FileNames;
-use crate::report::{Finding, Heading, Message, Report, Severity, Status};
+use crate::report::{Finding, Heading, Message, Report, Severity, Status, document};
 
 pub struct Session<F> {
     reporting: Reporting,
@@ -54,7 +54,7 @@ impl<F: Finding> Session<F> {
     pub fn finish(self) -> Status {
         let report = &self.report;
         if self.reporting.json {
-            output::print(format!("{:#}\n", report.json(&self.reading)));
+            output::print(document(&report.json(&self.reading)));
         } else if report.entries.len() + report.errors.len().min(1) > 1 {
             output::print(format!("\n{}\n", report.summary()));
         }

@@ -3,6 +3,7 @@
 use super::Context;
 use crate::budget::Partial;
 use crate::core::{Assertion, Triple};
+use crate::print;
 use crate::report::{Counterexample, Invariant, Judgement, Place, Setting, Verdict};
 use crate::source::Span;
 use crate::verify::{self, Decision, Settings};
@@ -24,7 +25,7 @@ pub fn judge(triple: &Triple, context: &Context, how: &Judge) -> Partial<Judgeme
         Invariant {
             file,
             line,
-            assertion: context.sources.text(assertion.span()).into(),
+            assertion: print::assertion(triple, assertion),
         }
     };
     Ok(match decision {

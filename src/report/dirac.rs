@@ -74,7 +74,7 @@ pub fn letter(amplitudes: &Amplitudes) -> Option<char> {
 
 /// `|01+>`, or for many qubits `kron(|0>^500, |1>, |0>^499)`.
 pub fn product(letters: &str) -> String {
-    const LONGEST_LITERAL: usize = 32;
+    const LONGEST_LITERAL: usize = 16;
     const SHORTEST_POWER: usize = 12;
     if letters.len() <= LONGEST_LITERAL {
         return format!("|{letters}>");

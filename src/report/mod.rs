@@ -22,4 +22,4 @@ pub use message::{Message, Place, Severity};
 pub use number::Number;
 pub use picture::Picture;
 pub use record::{Cost, Entry, FORMAT, Finding, Heading, Report, Status, Verdict};
-pub use stored::read_versioned;
+pub use stored::{document, read_versioned};
