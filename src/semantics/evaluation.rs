@@ -19,6 +19,8 @@ use crate::number::Num;
 /// Loops that are not solved exactly are unrolled for so many rounds, at first and at most.
 const FEWEST_ROUNDS: usize = 16;
 const MOST_ROUNDS: usize = 1 << 18;
+/// The linear system of a loop may be this large at first. It grows with the rounds.
+const FEWEST_NODES: usize = 256;
 
 /// The exact value of a term on a distribution.
 pub fn value(term: &Term, parameters: &[Value], states: &[(Num, PureState)]) -> Partial<Num> {
@@ -36,7 +38,7 @@ pub fn value_after(
     rounds: usize,
 ) -> Partial<Amount> {
     let (mut evaluator, context) = Evaluator::new(commands, parameters, states)?;
-    evaluator.rounds = rounds;
+    (evaluator.rounds, evaluator.nodes) = (rounds, limit::MOST_NODES);
     evaluator.amount(term, &context)
 }
 
@@ -92,12 +94,13 @@ type Memo = (Source, Vec<Term>, Vec<(Bound, BigInt)>);
 pub struct Evaluator {
     pub start: Vec<Branch>,
     rounds: usize,
+    nodes: usize,
     /// Whether more rounds could tighten a bound that has been used.
     refinable: bool,
     /// Why a part of a formula has no truth value.
     doubt: Option<Stop>,
-    /// `None` where the attempt has failed.
-    exact: FxHashMap<Memo, Option<Num>>,
+    /// `None` where a loop needs more nodes, and an error where more would not help.
+    exact: FxHashMap<Memo, Partial<Option<Num>>>,
     bounded: FxHashMap<Memo, Amount>,
 }
 
@@ -123,6 +126,7 @@ impl Evaluator {
         let evaluator = Evaluator {
             start,
             rounds: FEWEST_ROUNDS,
+            nodes: FEWEST_NODES,
             refinable: false,
             doubt: None,
             exact: FxHashMap::default(),
@@ -151,6 +155,10 @@ impl Evaluator {
             }
             self.rounds *= 4;
             self.bounded.clear();
+            if self.nodes < limit::MOST_NODES {
+                self.nodes *= 4;
+                self.exact.retain(|_, known| *known != Ok(None));
+            }
         }
     }
 
@@ -218,16 +226,16 @@ impl Evaluator {
     ) -> Partial<Option<Num>> {
         let memo = memo(source, context);
         if let Some(known) = self.exact.get(&memo) {
-            return Ok(known.clone());
+            return Ok(known.clone().ok().flatten());
         }
         let reordered = Reordered::new(&context.commands, observable);
         let readout = Readout::new(&reordered, observable, &context.interpretation)?;
         let value = match readout.flow.program.has_loop() {
-            true => budget::share(2, || limit::exact(&readout, &self.start)).ok(),
-            false => Some(readout.loop_free(self.start.clone())?),
+            true => budget::share(2, || limit::exact(&readout, &self.start, self.nodes)),
+            false => Ok(Some(readout.loop_free(self.start.clone())?)),
         };
         self.exact.insert(memo, value.clone());
-        Ok(value)
+        Ok(value.ok().flatten())
     }
 
     /// `None` if the bounds reached so far leave it open.

@@ -42,7 +42,10 @@ pub fn run(commands: &[Command], parameters: &[Value], start: Distribution) -> P
         return outcome(ended, diverging, Num::zero());
     }
     let ending = budget::share(4, || ending(commands, &interpretation, &start));
-    let diverging = ending.map_or(Num::zero(), |ending| &initial - ending);
+    let diverging = ending
+        .ok()
+        .flatten()
+        .map_or(Num::zero(), |ending| &initial - ending);
     let negligible = &diverging + initial * Num::ratio(1, PRECISION);
     let mut work = 0;
     follow(&flow, start, diverging, |round, unrolling| {
@@ -81,11 +84,19 @@ fn observing_all<'a>(
     Flow::new(Program::new(commands), interpretation, &everything)
 }
 
-/// The weight of all runs that end.
-fn ending(commands: &[Command], interpretation: &Interpretation, start: &[Branch]) -> Partial<Num> {
+/// The weight of all runs that end, if it is found.
+fn ending(
+    commands: &[Command],
+    interpretation: &Interpretation,
+    start: &[Branch],
+) -> Partial<Option<Num>> {
     let anything = Observable::probability(Assertion::constant(true));
     let reordered = Reordered::new(commands, &anything);
-    limit::exact(&Readout::new(&reordered, &anything, interpretation)?, start)
+    limit::exact(
+        &Readout::new(&reordered, &anything, interpretation)?,
+        start,
+        limit::MOST_NODES,
+    )
 }
 
 fn follow(

@@ -16,6 +16,8 @@ use crate::smt::{self, Sort, algebraic};
 
 /// The most non-zero summands of an infinite sum that are found one by one.
 const MOST_SUMMANDS: usize = 256;
+/// A summand whose index is this long is taken as a sign of infinitely many.
+const FARTHEST_BITS: usize = 256;
 
 /// Bound names, each with the solver's variable for it.
 type Unknowns<'a> = [(&'a Bound, smt::Term)];
@@ -48,6 +50,10 @@ impl Evaluator {
         let value = self.open_term(summand, context, &[(index, unknown)])?;
         let in_range = smt::Term::int(from.clone()).at_most(unknown);
         let mut counts = smt::Term::and([in_range, !value.equals(smt::Term::int(0))]);
+        let far = smt::Term::int(BigInt::from(1) << FARTHEST_BITS).at_most(unknown);
+        if quantifier::solution(unknown, smt::Term::and([counts, far]))?.is_some() {
+            return Err(may_diverge());
+        }
         let mut total = Amount::Exact(Num::zero());
         for _ in 0..MOST_SUMMANDS {
             let Some(found) = quantifier::solution(unknown, counts)? else {

@@ -18,10 +18,11 @@ use crate::semantics::flow::{Arrivals, Branch, Flow, Front};
 use crate::semantics::program::Place;
 use crate::state::Key;
 
-const MOST_NODES: usize = 10_000;
 const FEW_RAYS: usize = 32;
 const MOST_RAYS: usize = 1024;
 const HIGHEST_DIMENSION: usize = 300;
+/// The bits of a variable.
+const LONGEST_VALUE: u64 = 1 << 10;
 /// Limits on a coefficient: its terms, and the bits of its integers.
 const MOST_TERMS: usize = 256;
 const MOST_BITS: u64 = 1 << 15;
@@ -47,12 +48,14 @@ struct Transition {
 pub struct Chain(Vec<Transition>);
 
 impl Chain {
+    /// `None` if it takes more nodes than `most_nodes`.
     pub fn explore(
         flow: &Flow,
         counters: &Counters,
         likeness: Likeness,
         start: Vec<Branch>,
-    ) -> Partial<Chain> {
+        most_nodes: usize,
+    ) -> Partial<Option<Chain>> {
         let mut explorer = Explorer {
             flow,
             counters,
@@ -62,10 +65,13 @@ impl Chain {
         };
         let mut transitions = Vec::new();
         while let Some((place, branches)) = explorer.fronts.get(transitions.len()).cloned() {
+            if explorer.fronts.len() > most_nodes {
+                return Ok(None);
+            }
             let arrivals = flow.advance(Front::from([(place, branches)]))?;
             transitions.push(explorer.transition(arrivals)?);
         }
-        Ok(Chain(transitions))
+        Ok(Some(Chain(transitions)))
     }
 
     /// For each kind of gain, its sum over all runs that end. `gains` lists, by kind, what some
@@ -100,7 +106,7 @@ struct Explorer<'a> {
     classes: FxHashMap<Class, FxHashMap<Option<Key>, Basis>>,
 }
 
-fn infinite() -> Stop {
+pub(super) fn infinite() -> Stop {
     Stop::too_large(
         "a loop meets too many different states for its limit to be solved exactly; \
          claim an inequality with some slack",
@@ -141,7 +147,8 @@ impl Explorer<'_> {
             Likeness::FewRays => (Some(liveness.ray(place, &branch.state.vector)?), FEW_RAYS),
         };
         let rays = self.classes.entry((place, class.collect())).or_default();
-        if rays.len() > most_rays || self.fronts.len() > MOST_NODES {
+        let exploding = live().any(|(_, value)| value.bits() > LONGEST_VALUE);
+        if rays.len() > most_rays || exploding {
             return Err(infinite());
         }
         let product = |other: &Branch| {

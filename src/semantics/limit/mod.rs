@@ -16,9 +16,13 @@ use counters::Counters;
 pub use counters::is_integral;
 use ranges::Ranges;
 
+/// The most unknowns of a linear system.
+pub const MOST_NODES: usize = 1 << 14;
+/// The same where every end state is listed, each as a column of its own.
+const MOST_LISTED: usize = 1 << 11;
 /// Limits on partial sums: the branches in all rounds together, and the bits of a sum.
 const MOST_UNROLLED: usize = 400_000;
-const LONGEST_SUM: u64 = 1 << 14;
+const LONGEST_SUM: u64 = 1 << 12;
 
 pub fn unsettled() -> Stop {
     Stop::undecided(
@@ -27,24 +31,28 @@ pub fn unsettled() -> Stop {
     )
 }
 
-/// The sum of the observable over all runs that end.
-pub fn exact(readout: &Readout, start: &[Branch]) -> Partial<Num> {
+/// The sum of the observable over all runs that end; `None` if it takes more than `nodes` unknowns.
+pub fn exact(readout: &Readout, start: &[Branch], nodes: usize) -> Partial<Option<Num>> {
     let (flow, observable) = (&readout.flow, readout.observable);
     let ranges = Ranges::new(flow, start)?;
     let counters = Counters::new(flow, observable, &ranges)?;
-    let explore = |likeness| Chain::explore(flow, &counters, likeness, start.to_vec());
+    let explore = |likeness| Chain::explore(flow, &counters, likeness, start.to_vec(), nodes);
     let chain = match observable.is_linear() {
         true => explore(Likeness::FewRays).or_else(|_| explore(Likeness::Density))?,
         false => explore(Likeness::Rays)?,
     };
+    let Some(chain) = chain else {
+        return Ok(None);
+    };
     let mut totals = chain.totals(|ended| Ok(vec![(0, readout.sum(ended)?)]))?;
-    Ok(totals.remove(&0).unwrap_or_default())
+    Ok(Some(totals.remove(&0).unwrap_or_default()))
 }
 
 /// The final distribution, if the loops meet finitely many pure states.
 pub fn ends(flow: &Flow, start: &[Branch]) -> Partial<Vec<Branch>> {
     let counters = Counters::default();
-    let chain = Chain::explore(flow, &counters, Likeness::Rays, start.to_vec())?;
+    let chain = Chain::explore(flow, &counters, Likeness::Rays, start.to_vec(), MOST_LISTED)?;
+    let chain = chain.ok_or_else(chain::infinite)?;
     let mut states = Vec::new();
     let mut indices = rustc_hash::FxHashMap::default();
     let mut exit = |branch: &Branch| {

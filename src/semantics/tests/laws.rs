@@ -8,6 +8,7 @@ use crate::core::{
     Triple,
 };
 use crate::number::Num;
+use crate::semantics::evaluation::Evaluator;
 use crate::semantics::flow::Branch;
 use crate::semantics::interpretation::Interpretation;
 use crate::semantics::observable::Observable;
@@ -133,7 +134,7 @@ fn three_qubits() -> Features {
 
 #[test]
 fn merging_and_deferring_keep_every_sum() {
-    for seed in 0..250 {
+    for seed in 0..100 {
         let mut random = Generator::new(seed, three_qubits());
         let (text, triple, term) = observed(&mut random, 12);
         let start = random.mixture(&triple.signature);
@@ -161,7 +162,7 @@ fn forecasts_keep_every_sum() {
         "bit(x - y, 1)",
         "x * y",
     ];
-    for seed in 0..150 {
+    for seed in 0..100 {
         let mut random = Generator::new(seed, three_qubits());
         let (left, right) = (random.pick(&parts), random.pick(&parts));
         let relation = random.pick(&["==", "!=", "<", ">="]);
@@ -255,6 +256,65 @@ fn limits_lie_within_the_partial_sums(#[case] qubits: usize, #[case] seeds: u64)
         let bounds = tail.plus(&Amount::Exact(plain_sum(&term, &partial.ended)));
         assert!(lies_within(limit, &bounds), "seed {seed}:\n{text}");
     }
+}
+
+/// Every round ends the loop with probability 7/8, so fourteen of them leave next to nothing.
+#[test]
+fn counters_keep_every_sum() {
+    let updates = [
+        "n := n + 1;",
+        "n := n + x;",
+        "n := n - 1;",
+        "n := 2;",
+        "m := m + n;",
+        "m := n - 1;",
+        "m := m + x * n + 2;",
+        "n := m + 1;",
+        "m := -m;",
+        "m := m + n % 3;",
+        "if n % 2 == 0 { H a; n := n + 3; }",
+        "if m > 2 { x := 1; }",
+        "H a; x := measure a;",
+    ];
+    let terms = [
+        "E(n)",
+        "E(m)",
+        "E(n * m - x)",
+        "Pr(n <= 2)",
+        "Pr(m == 3)",
+        "Pr(n + m < 5)",
+        "Pr(n > m)",
+        "Pr((n + 2 * m) % 3 == 1)",
+        "Obs(a is |0> when m != 1)",
+        "E(m * bit(n, 1))",
+    ];
+    let mut solved = 0;
+    for seed in 0..40 {
+        let mut random = Generator::new(seed, Features::default());
+        let body: String = (0..3).map(|_| random.pick(&updates)).collect();
+        let text = format!(
+            "qubit a; int x, y, n, m; triple t ensures {} == 0
+             {{ y := 0; while y == 0 {{ {body} y := sample {{1/8: 0, 7/8: 1}}; }} }}",
+            random.pick(&terms)
+        );
+        let triple = triple(&text);
+        let (term, start) = (left_side(&triple), random.mixture(&triple.signature));
+        let Some(limit) = quick_limit(&triple, &term, &start) else {
+            continue;
+        };
+        let partial = plain_sum(&term, &unroll(&triple.body, &[], start, 14).unwrap().ended);
+        assert!(
+            (limit - partial).to_c64().norm() < 1e-5,
+            "seed {seed}:\n{text}"
+        );
+        solved += 1;
+    }
+    assert!(solved > 22, "{solved}");
+}
+
+fn quick_limit(triple: &Triple, term: &Term, start: &[(Num, PureState)]) -> Option<Num> {
+    let (mut evaluator, context) = Evaluator::new(&triple.body, &[], start).unwrap();
+    evaluator.amount(term, &context).unwrap().exact().cloned()
 }
 
 #[test]

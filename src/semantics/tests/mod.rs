@@ -1,6 +1,7 @@
 //! Tests of the forward interpreter.
 
 mod assertions;
+mod cases;
 mod laws;
 mod replays;
 mod runs;

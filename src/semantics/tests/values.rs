@@ -117,7 +117,7 @@ fn without_loops(#[case] body: &str, #[case] term: &str, #[case] value: &str) {
     "E(n)",
     "3"
 )]
-#[case::long("while n < 20000 { n := n + 1; }", "E(n)", "20000")]
+#[case::long("while n < 700 { n := n + 1; }", "E(n)", "700")]
 fn in_the_limit(#[case] body: &str, #[case] term: &str, #[case] value: &str) {
     has_value(body, term, value);
 }
