@@ -6,6 +6,7 @@
 pub mod deterministic;
 mod loops;
 mod plain;
+mod portfolio;
 pub mod probabilistic;
 pub mod reference;
 pub mod symbolic;
@@ -49,7 +50,7 @@ impl Proof {
 /// provides a deep stack.
 pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
     match triple.claim {
-        Claim::Deterministic { .. } => deterministic::decide(triple, settings),
+        Claim::Deterministic { .. } => portfolio::deterministic(triple, settings),
         Claim::Probabilistic { .. } => probabilistic::decide(triple, settings),
     }
 }

@@ -67,16 +67,27 @@ impl Evaluator<'_, '_> {
         polarity: Polarity,
     ) -> Partial<Truth> {
         let space = Space::of_atom(atom, &self.setting.arguments(store))?;
-        let holds = space.contains(state)?;
-        if holds || polarity == Polarity::Positive {
-            return Ok(Term::boolean(holds).into());
-        }
-        // The projector is only the generic one. A single vector that degenerates makes the atom
-        // false, which does no harm; several may span some other space.
-        if atom.kets().len() > 1 && self.setting.is_symbolic(atom) {
+        if space.contains(state)? {
             return Ok(Term::boolean(true).into());
         }
-        self.vanishing(&state.plus(&space.project(state)?.scaled(&-Num::one()))?)
+        // The projector on a symbolic space is only the generic one. A `state` parameter never
+        // degenerates. Another single vector that does makes the atom false; several may span
+        // some other space.
+        let is_steady =
+            !self.setting.is_symbolic(atom) || matches!(atom.kets(), [Ket::Param { .. }]);
+        let outside = || state.plus(&space.project(state)?.scaled(&-Num::one()));
+        match polarity {
+            Polarity::Positive if is_steady && self.setting.has_symbolic_angles() => {
+                let distance = outside().and_then(|outside| algebraic::real(&outside.norm_sqr()?));
+                Ok(distance
+                    .map_or(Term::boolean(false), |d| d.equals(Term::int(0)))
+                    .into())
+            }
+            Polarity::Negative if is_steady || atom.kets().len() == 1 => {
+                self.vanishing(&outside()?)
+            }
+            _ => Ok(Term::boolean(polarity == Polarity::Negative).into()),
+        }
     }
 
     /// Where a member of the subspace is taken to zero, given the image of the whole, which is not zero.

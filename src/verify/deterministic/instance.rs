@@ -159,22 +159,29 @@ impl<'a> Instance<'a> {
             Point,
         ) -> Partial<ControlFlow<T, Risks>>,
     ) -> Partial<Option<T>> {
-        let implication = assumption.implies(goal.clone());
         let mut outlooks = Outlooks::default();
-        let seen = outlooks.of(&implication)?;
-        let mut starts = start::starts(assumption, &seen.qubits, &self.setting)?;
+        let mut starts = Vec::new();
+        for alternative in start::alternatives(assumption) {
+            let implication = alternative.implies(goal.clone());
+            let seen = outlooks.of(&implication)?;
+            let own = start::starts(&alternative, &seen.qubits, &self.setting)?;
+            starts.extend(own.into_iter().map(|start| (implication.clone(), start)));
+        }
         if starts.is_empty() {
             // The precondition cannot hold. One visit still puts that on record.
             let point = Point {
                 store: self.setting.store.clone(),
                 state: State::zeros(self.setting.qubits),
             };
-            starts.push(Start {
-                point,
-                condition: Term::boolean(false),
-            });
+            starts.push((
+                Assertion::constant(true),
+                Start {
+                    point,
+                    condition: Term::boolean(false),
+                },
+            ));
         }
-        for Start { point, condition } in starts {
+        for (implication, Start { point, condition }) in starts {
             let found = risk::descend(point.state, self.setting.qubits, |subspace| {
                 let mut evaluator = Evaluator::new(&self.setting, &mut outlooks);
                 evaluator.facts.assume(condition);

@@ -34,7 +34,7 @@ pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
         return decide_instance(&instance);
     }
     // A few simple values refute most false triples, and far sooner than a proof can fail.
-    const FIRST_SAMPLES: usize = 3;
+    const FIRST_SAMPLES: usize = 8;
     let first = samples::concrete(&instance, &[])
         .into_iter()
         .take(FIRST_SAMPLES);

@@ -19,6 +19,8 @@ use crate::state::{self, Space, State};
 
 /// The most starts into which a precondition is split.
 const MOST_STARTS: usize = 4096;
+/// The most alternatives into which its disjunctions are multiplied out.
+const MOST_ALTERNATIVES: usize = 64;
 
 pub struct Start {
     pub point: Point,
@@ -40,6 +42,40 @@ struct Pins<'a> {
     /// The modalities around them, innermost first.
     gates: Vec<&'a [Command]>,
     taken: rustc_hash::FxHashSet<Qubit>,
+}
+
+/// Assertions whose disjunction is this one, with its quantum atoms as conjuncts where that is cheap.
+pub fn alternatives(assertion: &Assertion) -> Vec<Assertion> {
+    let split = match assertion.kind() {
+        _ if is_plainly_classical(assertion) => Vec::new(),
+        AssertionKind::Or(operands) => operands.iter().flat_map(alternatives).collect(),
+        AssertionKind::And(operands) => {
+            let mut products = vec![Vec::new()];
+            for operand in operands {
+                let choices = alternatives(operand);
+                if choices.len() == 1 || products.len() * choices.len() > MOST_ALTERNATIVES {
+                    products
+                        .iter_mut()
+                        .for_each(|product| product.push(operand.clone()));
+                    continue;
+                }
+                let extended = |choice: &Assertion| -> Vec<Vec<Assertion>> {
+                    products
+                        .iter()
+                        .map(|product| [&product[..], std::slice::from_ref(choice)].concat())
+                        .collect()
+                };
+                products = choices.iter().flat_map(extended).collect();
+            }
+            products.into_iter().map(Assertion::and).collect()
+        }
+        _ => Vec::new(),
+    };
+    if (2..=MOST_ALTERNATIVES).contains(&split.len()) {
+        split
+    } else {
+        vec![assertion.clone()]
+    }
 }
 
 /// The store with the equations among the conjuncts solved, and the classical conjuncts over it.
