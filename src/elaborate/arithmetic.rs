@@ -5,7 +5,7 @@ use num_traits::Signed;
 use super::Checked;
 use super::elaborator::Elaborator;
 use super::value::{Facts, Kind, Sort, Value};
-use crate::budget::{Partial, Stop};
+use crate::budget::Stop;
 use crate::core::{Expr, Function, Operator, Term, TermKind};
 use crate::number::Num;
 use crate::source::{Diagnostic, Span, limits};
@@ -23,6 +23,15 @@ fn tested_sort(value: &Num, presumed: Sort) -> Sort {
         Ok(true) => Sort::Real,
         Ok(false) => Sort::Complex,
         Err(_) => presumed,
+    }
+}
+
+fn is_constant_zero(value: &Value) -> bool {
+    match &value.kind {
+        Kind::Number(expr, _) => expr
+            .as_constant()
+            .is_some_and(|number| number.vanishes() == Ok(true)),
+        _ => false,
     }
 }
 
@@ -57,7 +66,8 @@ impl<'a> Elaborator<'a> {
                 unreachable!("a chain holds operators of one precedence");
             };
             let factor = self.value(operand)?;
-            product = self.operation(*operator, &product, &factor, product.span.to(operand.span))?;
+            product =
+                self.operation(*operator, &product, &factor, product.span.to(operand.span))?;
         }
         Ok(product)
     }
@@ -106,7 +116,7 @@ impl<'a> Elaborator<'a> {
         right: &Value,
         span: Span,
     ) -> Checked<Value> {
-        if operator == Operator::Over && matches!(right.kind, Kind::Number(Expr::Int(ref divisor), _) if divisor.bits() == 0) {
+        if operator == Operator::Over && is_constant_zero(right) {
             return Err(Diagnostic::new(right.span, "division by the constant 0")
                 .with_help("check the divisor, or guard this place with a compile-time `if`"));
         }
@@ -129,7 +139,8 @@ impl<'a> Elaborator<'a> {
             _ => Sort::Integer,
         };
         let sort = sort.max(first_sort).max(second_sort);
-        if let (Operator::Times, Expr::Int(first), Expr::Int(second)) = (operator, &first, &second) {
+        if let (Operator::Times, Expr::Int(first), Expr::Int(second)) = (operator, &first, &second)
+        {
             return self.whole(first * second, span);
         }
         if let (Some(first), Some(second)) = (first.as_constant(), second.as_constant())
@@ -138,11 +149,21 @@ impl<'a> Elaborator<'a> {
             let is_root = operator == Operator::Power && second_sort != Sort::Integer;
             return self.folded(value, sort, is_root || sort == Sort::Complex, span);
         }
-        self.node(Kind::Number(Expr::binary(operator, first, second), sort), facts, span)
+        self.node(
+            Kind::Number(Expr::binary(operator, first, second), sort),
+            facts,
+            span,
+        )
     }
 
     /// `None` for a value that has no exact form. It stays an expression, for the engines to try.
-    fn fold(&mut self, operator: Operator, left: &Num, right: &Num, span: Span) -> Checked<Option<Num>> {
+    fn fold(
+        &mut self,
+        operator: Operator,
+        left: &Num,
+        right: &Num,
+        span: Span,
+    ) -> Checked<Option<Num>> {
         let terms = left.size().saturating_mul(right.size());
         let is_power = operator == Operator::Power;
         if terms > limits::CONSTANT_TERMS
@@ -182,10 +203,13 @@ impl<'a> Elaborator<'a> {
             }
             _ => (sort.max(Sort::Real), sort == Sort::Complex),
         };
-        let exact: Option<Partial<Num>> = expr.as_constant().map(|value| function.apply(&value));
-        match exact {
+        match expr.as_constant().map(|value| function.apply(&value)) {
             Some(Ok(value)) => self.folded(value, sort, may_leave_reals, span),
-            _ => self.node(Kind::Number(Expr::call(function, expr), sort), argument.facts, span),
+            _ => self.node(
+                Kind::Number(Expr::call(function, expr), sort),
+                argument.facts,
+                span,
+            ),
         }
     }
 
@@ -211,7 +235,11 @@ impl<'a> Elaborator<'a> {
             return self.whole(whole, span);
         }
         self.admit(&value, span)?;
-        let sort = if test_sort { tested_sort(&value, sort) } else { sort };
+        let sort = if test_sort {
+            tested_sort(&value, sort)
+        } else {
+            sort
+        };
         Ok(Value::constant(value, sort, span))
     }
 

@@ -11,9 +11,7 @@ use super::scope::{Item, Procedure, declared_twice};
 use super::statement::Commands;
 use super::value::{Facts, Kind, Sort, Value};
 use super::{Checked, Clauses};
-use crate::core::{
-    self, Assertion, AssertionKind, Atom, Expectation, Ket, Letter, Qubit, Var, Variable,
-};
+use crate::core::{self, Assertion, AssertionKind, Atom, Expectation, Ket, Letter, Qubit, Var};
 use crate::qasm::{self, Circuit, ClauseKind, Entity, Placement};
 use crate::source::{Diagnostic, FileId, Span, limits};
 use crate::syntax::tree::{self, Name};
@@ -95,7 +93,10 @@ impl Loader<'_> {
             Entity::Bits(all) | Entity::Array(all) => (numbers(all), Some(all.len()), variables),
             Entity::Alias(_) | Entity::Input(_) | Entity::Constant(_) => return Ok(()),
         };
-        let list = match (self.scope.values.get(&name.text, usize::MAX), &declaration.entity) {
+        let list = match (
+            self.scope.values.get(&name.text, usize::MAX),
+            &declaration.entity,
+        ) {
             (Some(first), entity) => same_storage(&first.item, entity)
                 .filter(|list| list.len() == own.len())
                 .ok_or_else(|| {
@@ -115,31 +116,41 @@ impl Loader<'_> {
         Ok(())
     }
 
-    fn place_other_qubits(&mut self, circuit: &Circuit, places: Vec<Option<usize>>) -> Checked<Vec<Qubit>> {
+    fn place_other_qubits(
+        &mut self,
+        circuit: &Circuit,
+        places: Vec<Option<usize>>,
+    ) -> Checked<Vec<Qubit>> {
         let all = &mut Arc::make_mut(&mut self.scope.signature).qubits;
-        let placed = places.into_iter().zip(&circuit.signature.qubits).map(|(place, name)| {
-            place.map_or_else(
-                || {
-                    let fresh = room(all.len(), None, limits::QUBITS, "qubits", circuit.span)?;
-                    all.push(name.clone());
-                    Ok(fresh.at(0))
-                },
-                Ok,
-            )
-        });
+        let placed = places
+            .into_iter()
+            .zip(&circuit.signature.qubits)
+            .map(|(place, name)| {
+                place.map_or_else(
+                    || {
+                        let fresh = room(all.len(), None, limits::QUBITS, "qubits", circuit.span)?;
+                        all.push(name.clone());
+                        Ok(fresh.at(0))
+                    },
+                    Ok,
+                )
+            });
         placed.collect()
     }
 
     /// A temporary gets a name that no file would use, by which a printed formula can mention it.
-    fn place_other_variables(&mut self, circuit: &Circuit, places: Vec<Option<usize>>) -> Checked<Vec<Var>> {
+    fn place_other_variables(
+        &mut self,
+        circuit: &Circuit,
+        places: Vec<Option<usize>>,
+    ) -> Checked<Vec<Var>> {
         let mut placed = Vec::with_capacity(places.len());
         for place in places {
             let fresh = self.scope.signature.variables.len();
             if place.is_none() {
                 let (text, span) = (format!("$t{fresh}").into(), circuit.span);
                 self.add_variables(&Name { text, span }, None, Kind::Array)?;
-                let Variable { hidden, .. } = &mut Arc::make_mut(&mut self.scope.signature).variables[fresh];
-                *hidden = true;
+                Arc::make_mut(&mut self.scope.signature).variables[fresh].hidden = true;
             }
             placed.push(Var(place.unwrap_or(fresh)));
         }
@@ -149,13 +160,18 @@ impl Loader<'_> {
     fn borrow(&mut self, declaration: &qasm::Declaration, qubits: &[Qubit]) {
         let item = match &declaration.entity {
             Entity::Input(_) => Item::Input,
-            Entity::Alias(own) => Item::Storage(Kind::Qubits(own.iter().map(|&at| qubits[at]).collect())),
+            Entity::Alias(own) => {
+                Item::Storage(Kind::Qubits(own.iter().map(|&at| qubits[at]).collect()))
+            }
             Entity::Constant(expr) => {
                 let sort = match expr {
                     core::Expr::Int(_) => Sort::Integer,
                     _ => Sort::Real,
                 };
-                Item::Constant(Value::leaf(Kind::Number(expr.clone(), sort), declaration.span))
+                Item::Constant(Value::leaf(
+                    Kind::Number(expr.clone(), sort),
+                    declaration.span,
+                ))
             }
             _ => return,
         };
@@ -171,7 +187,9 @@ impl Loader<'_> {
         let imported = self.read_circuit(file)?;
         let circuit = &imported.circuit;
         let words = self.scope.borrowed.keys().filter(|name| is_reserved(name));
-        self.scope.released.extend(words.map(|word| (file, word.clone())));
+        self.scope
+            .released
+            .extend(words.map(|word| (file, word.clone())));
         let written = self.claim(file, circuit, flags)?;
         let mut elaborator = Elaborator::new(self.sources, &self.scope, &mut self.ledger);
         elaborator.enter(&written)?;
@@ -180,10 +198,17 @@ impl Loader<'_> {
         if requires.is_empty() {
             requires.extend(all_zero(imported.qubits.len()));
         }
-        let domain = circuit.domain.iter().map(|condition| placement.condition(condition));
+        let domain = circuit
+            .domain
+            .iter()
+            .map(|condition| placement.condition(condition));
         requires.extend(domain.map(state_claim));
         let ensures = elaborator.clauses(&written.ensures)?;
-        let triple = elaborator.triple(&written, [requires, ensures], placement.block(&circuit.body))?;
+        let triple = elaborator.triple(
+            &written,
+            [requires, ensures],
+            placement.block(&circuit.body),
+        )?;
         self.triples.push(triple);
         Ok(())
     }
@@ -194,8 +219,14 @@ impl Loader<'_> {
                 let comments = circuit.clauses.iter().filter(|clause| clause.kind == kind);
                 return comments.map(|clause| clause.text).collect();
             }
-            let files: Vec<FileId> = given.iter().map(|text| self.sources.add(flag, text)).collect();
-            files.into_iter().map(|file| self.sources.extent(file)).collect()
+            let files: Vec<FileId> = given
+                .iter()
+                .map(|text| self.sources.add(flag, text))
+                .collect();
+            files
+                .into_iter()
+                .map(|file| self.sources.extent(file))
+                .collect()
         };
         let forall = texts(ClauseKind::Forall, "--forall", &flags.forall);
         let requires = texts(ClauseKind::Requires, "--requires", &flags.requires);
@@ -214,19 +245,28 @@ impl Loader<'_> {
         let parameters = self.parse_all(&forall, |parser| parser.parameters())?;
         Ok(tree::Triple {
             name: Name {
-                text: path.file_stem().unwrap_or_default().to_string_lossy().into(),
+                text: path
+                    .file_stem()
+                    .unwrap_or_default()
+                    .to_string_lossy()
+                    .into(),
                 span: circuit.span,
             },
             parameters: parameters.into_iter().flatten().collect(),
             requires: self.parse_all(&requires, |parser| parser.expression())?,
             ensures: self.parse_all(&ensures, |parser| parser.expression())?,
             body: Vec::new(),
-            expectation: (flags.expect.or(verdicts.first().copied())).unwrap_or(Expectation::Verified),
+            expectation: (flags.expect.or(verdicts.first().copied()))
+                .unwrap_or(Expectation::Verified),
             subdistribution: None,
         })
     }
 
-    fn parse_all<T>(&self, texts: &[Span], rule: impl Fn(&mut Parser) -> Checked<T>) -> Checked<Vec<T>> {
+    fn parse_all<T>(
+        &self,
+        texts: &[Span],
+        rule: impl Fn(&mut Parser) -> Checked<T>,
+    ) -> Checked<Vec<T>> {
         let parse = |&span| self.scope.parser(self.sources, span).whole(&rule);
         texts.iter().map(parse).collect()
     }
@@ -263,19 +303,31 @@ fn state_claim(assertion: Assertion) -> Value {
 }
 
 fn all_zero(qubits: usize) -> Option<Value> {
-    let atom = Atom::Span((0..qubits).collect(), vec![Ket::Literal(vec![Letter::Zero; qubits])]);
+    let atom = Atom::Span(
+        (0..qubits).collect(),
+        vec![Ket::Literal(vec![Letter::Zero; qubits])],
+    );
     (qubits > 0).then(|| state_claim(Assertion::new(AssertionKind::Atom(atom), Span::NONE)))
 }
 
 impl<'a> Elaborator<'a> {
     /// Without arguments, each input is the triple's parameter of its name.
-    fn placement(&mut self, imported: &Imported, arguments: &'a [tree::Expr], span: Span) -> Checked<Placement> {
-        let inputs = imported.circuit.inputs.iter().enumerate().map(|(place, input)| {
-            match arguments.get(place) {
-                Some(argument) => self.kept(argument)?.angle(),
-                None => self.input(&input.name, span)?.angle(),
-            }
-        });
+    fn placement(
+        &mut self,
+        imported: &Imported,
+        arguments: &'a [tree::Expr],
+        span: Span,
+    ) -> Checked<Placement> {
+        let inputs =
+            imported
+                .circuit
+                .inputs
+                .iter()
+                .enumerate()
+                .map(|(place, input)| match arguments.get(place) {
+                    Some(argument) => self.kept(argument)?.angle(),
+                    None => self.input(&input.name, span)?.angle(),
+                });
         Ok(Placement {
             inputs: inputs.collect::<Checked<_>>()?,
             qubits: imported.qubits.clone(),
@@ -291,7 +343,10 @@ impl<'a> Elaborator<'a> {
         out: &mut Commands,
     ) -> Checked<()> {
         self.charge(imported.commands, span)?;
-        self.work((imported.qubits.len() + imported.variables.len()) as u64 / 64, span)?;
+        self.work(
+            (imported.qubits.len() + imported.variables.len()) as u64 / 64,
+            span,
+        )?;
         let placement = self.placement(imported, arguments, span)?;
         out.extend(placement.block(&imported.circuit.body).iter().cloned());
         Ok(())

@@ -92,7 +92,12 @@ impl<'a> Elaborator<'a> {
         if self.ledger.evaluated <= limits::EVALUATIONS {
             return Ok(());
         }
-        Err(self.over_limit(span, "the work at compile time", limits::EVALUATIONS, "operations"))
+        Err(self.over_limit(
+            span,
+            "the work at compile time",
+            limits::EVALUATIONS,
+            "operations",
+        ))
     }
 
     fn too_deep(&mut self, span: Span) -> Diagnostic {
@@ -120,7 +125,13 @@ impl<'a> Elaborator<'a> {
         if size <= limits::FORMULA_NODES {
             return Ok(());
         }
-        Err(self.over_limit(span, "this expression, expanded,", limits::FORMULA_NODES, "nodes")
+        Err(self
+            .over_limit(
+                span,
+                "this expression, expanded,",
+                limits::FORMULA_NODES,
+                "nodes",
+            )
             .with_help("use smaller ranges, and fewer definitions that repeat one another"))
     }
 
@@ -209,8 +220,9 @@ impl<'a> Elaborator<'a> {
                 round(this).map_err(|error| in_round(error, name, &from + done))?;
                 Ok(this.locals.get(&name.text).is_some_and(|index| index.used))
             })?;
-            // A round that does not read the index is the same as each of those to come.
-            if !index_used {
+            // A round that does not read the index costs as much as each of those to come; only
+            // the first pays for the `let`s that it is the first to use.
+            if !index_used && done > 0 {
                 let each = self.expanded() - before;
                 self.foresee(each.saturating_mul(rounds - done - 1), range.span)?;
             }

@@ -14,7 +14,9 @@ use super::value::{Facts, Kind, Sort, Value};
 use crate::core::{self, Bound, Function, Ket, Var};
 use crate::number::Num;
 use crate::source::{Diagnostic, Span, limits};
-use crate::syntax::tree::{Binder, BinderKind, Call, Chain, Definition, Expr, ExprKind, Infix, Name};
+use crate::syntax::tree::{
+    Binder, BinderKind, Call, Chain, Definition, Expr, ExprKind, Infix, Name,
+};
 
 impl<'a> Elaborator<'a> {
     pub fn value(&mut self, expr: &'a Expr) -> Checked<Value> {
@@ -31,13 +33,18 @@ impl<'a> Elaborator<'a> {
         let span = expr.span;
         match &expr.kind {
             ExprKind::Integer(value) => Ok(Value::int(*value, span)),
-            ExprKind::Number(value) => Ok(Value::constant((**value).clone().into(), Sort::Real, span)),
+            ExprKind::Number(value) => {
+                Ok(Value::constant((**value).clone().into(), Sort::Real, span))
+            }
             ExprKind::Pi => Ok(Value::constant(Num::pi(), Sort::Real, span)),
             ExprKind::Imaginary => Ok(Value::constant(Num::i(), Sort::Complex, span)),
             ExprKind::Truth(truth) => Ok(Value::boolean(*truth, span)),
             ExprKind::Ket(letters) => {
                 self.work(letters.len() as u64 / 64, span)?;
-                Ok(Value::leaf(Vector::leaf(Ket::Literal(letters.to_vec())), span))
+                Ok(Value::leaf(
+                    Vector::leaf(Ket::Literal(letters.to_vec())),
+                    span,
+                ))
             }
             ExprKind::Text(text) => Ok(Value::leaf(Kind::Text(Arc::from(&**text)), span)),
             ExprKind::Name(name) => self.name(name, span),
@@ -123,8 +130,13 @@ impl<'a> Elaborator<'a> {
         match self.scope.callable(call, self.horizon, shadowed)? {
             Callable::Library(function) => self.library(function, &call.arguments, span),
             Callable::Let(declared, definition) => {
-                let bindings = definition.parameters.iter().zip(self.arguments(&call.arguments)?);
-                self.expand(declared, bindings, span, |this| this.value(&definition.body))
+                let bindings = definition
+                    .parameters
+                    .iter()
+                    .zip(self.arguments(&call.arguments)?);
+                self.expand(declared, bindings, span, |this| {
+                    this.value(&definition.body)
+                })
             }
         }
     }
@@ -149,7 +161,10 @@ impl<'a> Elaborator<'a> {
 
     fn range(&mut self, ends: [&'a Option<Box<Expr>>; 2], span: Span) -> Checked<Value> {
         let mut end = |expr: &'a Option<Box<Expr>>| match expr {
-            Some(expr) => self.value(expr)?.known_integer("the end of a range").map(Some),
+            Some(expr) => self
+                .value(expr)?
+                .known_integer("the end of a range")
+                .map(Some),
             None => Ok(None),
         };
         let ends = [end(ends[0])?, end(ends[1])?];
@@ -225,7 +240,11 @@ impl<'a> Elaborator<'a> {
         Value::int(length, span).count("the length of this list", limits::QUBITS)?;
         self.work(length as u64, span)?;
         let list = lists.iter().flat_map(List::iter).collect();
-        let kind = if of_variables { Kind::Array(list) } else { Kind::Qubits(list) };
+        let kind = if of_variables {
+            Kind::Array(list)
+        } else {
+            Kind::Qubits(list)
+        };
         Ok(Value::stored(kind, span))
     }
 
@@ -239,7 +258,11 @@ impl<'a> Elaborator<'a> {
         let ((then, then_sort), (otherwise, otherwise_sort)) = (first.number()?, second.number()?);
         let expr = core::Expr::choice(guard, then, otherwise);
         let facts = Facts::of([&condition, &first, &second]);
-        self.node(Kind::Number(expr, then_sort.max(otherwise_sort)), facts, span)
+        self.node(
+            Kind::Number(expr, then_sort.max(otherwise_sort)),
+            facts,
+            span,
+        )
     }
 
     fn binder(&mut self, binder: &'a Binder, span: Span) -> Checked<Value> {
@@ -306,7 +329,9 @@ pub(super) fn finite_range(range: &Value) -> Checked<(BigInt, BigInt)> {
     };
     match (**ends).clone() {
         [Some(from), Some(to)] => Ok((from, to)),
-        _ => Err(Diagnostic::new(range.span, "this range needs both its ends")
-            .with_help("write `0..n`; only `sum` may run without end, as `sum(k in 0.. :: …)`")),
+        _ => Err(
+            Diagnostic::new(range.span, "this range needs both its ends")
+                .with_help("write `0..n`; only `sum` may run without end, as `sum(k in 0.. :: …)`"),
+        ),
     }
 }

@@ -90,7 +90,10 @@ impl<'a> Loader<'a> {
     }
 
     pub fn path(&self, file: FileId) -> PathBuf {
-        self.sources.file(file).map(|read| read.path.clone()).unwrap_or_default()
+        self.sources
+            .file(file)
+            .map(|read| read.path.clone())
+            .unwrap_or_default()
     }
 
     pub fn root(&mut self, file: FileId) -> Checked<()> {
@@ -117,7 +120,9 @@ impl<'a> Loader<'a> {
     fn declare(&mut self, declaration: Declaration) -> Checked<()> {
         let horizon = self.scope.horizon();
         match declaration {
-            Declaration::Constants(all) => all.iter().try_for_each(|(name, value)| self.constant(name, value)),
+            Declaration::Constants(all) => all
+                .iter()
+                .try_for_each(|(name, value)| self.constant(name, value)),
             Declaration::Qubits(all) => all.iter().try_for_each(|(name, size)| {
                 let size = self.size(size.as_ref(), limits::QUBITS)?;
                 self.add_qubits(name, size).map(drop)
@@ -129,7 +134,9 @@ impl<'a> Loader<'a> {
             Declaration::Let(definition) => {
                 let calls = self.resolver(&definition)?.expression(&definition.body)?;
                 let name = definition.name.clone();
-                self.scope.values.declare(&name, Item::Let(Arc::new(definition)), horizon, calls)
+                self.scope
+                    .values
+                    .declare(&name, Item::Let(Arc::new(definition)), horizon, calls)
             }
             Declaration::Procedure(definition) => {
                 let calls = self.resolver(&definition)?.block(&definition.body)?;
@@ -175,14 +182,18 @@ impl<'a> Loader<'a> {
                 self.overridden.push(known.clone());
                 let file = self.sources.add(format!("-D {known}"), text);
                 let extent = self.sources.extent(file);
-                let expr = Parser::new(self.sources.text(extent), extent).whole(Parser::expression)?;
+                let expr =
+                    Parser::new(self.sources.text(extent), extent).whole(Parser::expression)?;
                 self.evaluate(&expr, Some(name))?
             }
         };
         let is_constant = matches!(value.kind, Kind::Number(..)) || value.truth().is_some();
         if value.facts.open || !is_constant {
-            return Err(Diagnostic::new(value.span, "a `const` is a number that is known at compile time")
-                .with_help(format!("name anything else with `let {} = …;`", name.text)));
+            return Err(Diagnostic::new(
+                value.span,
+                "a `const` is a number that is known at compile time",
+            )
+            .with_help(format!("name anything else with `let {} = …;`", name.text)));
         }
         self.add_value(name, Item::Constant(value))
     }
@@ -214,7 +225,13 @@ impl<'a> Loader<'a> {
         array: fn(List) -> Kind,
     ) -> Checked<List> {
         let variables = &mut Arc::make_mut(&mut self.scope.signature).variables;
-        let list = room(variables.len(), size, limits::VARIABLES, "variables", name.span)?;
+        let list = room(
+            variables.len(),
+            size,
+            limits::VARIABLES,
+            "variables",
+            name.span,
+        )?;
         let hidden = false;
         variables.extend(element_names(name, size).map(|name| Variable { name, hidden }));
         let kind = size.map_or_else(|| Kind::Variable(Var(list.at(0))), |_| array(list.clone()));
@@ -223,18 +240,30 @@ impl<'a> Loader<'a> {
     }
 
     fn gate(&mut self, definition: Definition<GateBody>) -> Checked<()> {
-        let Definition { name, parameters, body } = &definition;
+        let Definition {
+            name,
+            parameters,
+            body,
+        } = &definition;
         let calls = Resolver::new(&self.scope, Some(name)).gate(parameters, body)?;
         let unitary = match &body.action {
             GateAction::Matrix(rows, span) if parameters.is_empty() => {
                 let mut elaborator = Elaborator::new(self.sources, &self.scope, &mut self.ledger);
-                Some(elaborator.matrix(name, body.operands.len(), rows, *span)?)
+                Some(elaborator.matrix(name.text.clone(), body.operands.len(), rows, *span)?)
             }
             _ => None,
         };
         let (name, horizon) = (name.clone(), self.scope.horizon());
         let definition = Arc::new(definition);
-        self.scope.gates.declare(&name, UserGate { definition, unitary }, horizon, calls)
+        self.scope.gates.declare(
+            &name,
+            UserGate {
+                definition,
+                unitary,
+            },
+            horizon,
+            calls,
+        )
     }
 
     fn triple(&mut self, written: &tree::Triple) -> Checked<()> {
@@ -244,10 +273,14 @@ impl<'a> Loader<'a> {
         }
         let mut elaborator = Elaborator::new(self.sources, &self.scope, &mut self.ledger);
         elaborator.enter(written)?;
-        let clauses = [elaborator.clauses(&written.requires)?, elaborator.clauses(&written.ensures)?];
+        let clauses = [
+            elaborator.clauses(&written.requires)?,
+            elaborator.clauses(&written.ensures)?,
+        ];
         let body = elaborator.block(&written.body)?;
         let triple = elaborator.triple(written, clauses, body)?;
-        if let (Some(span), Claim::Deterministic { .. }) = (written.subdistribution, &triple.claim) {
+        if let (Some(span), Claim::Deterministic { .. }) = (written.subdistribution, &triple.claim)
+        {
             let warning = Diagnostic::new(span, "`@subdistribution` has no effect here")
                 .with_help("it applies to triples with `Pr`, `Obs` or `E`; remove it");
             self.warnings.push(warning);
@@ -259,22 +292,40 @@ impl<'a> Loader<'a> {
     fn import(&mut self, written: &Name, alias: Option<&Name>) -> Checked<()> {
         let importer = written.span.file;
         let path = self.path(importer).with_file_name(&*written.text);
-        let has_extension = |wanted| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted));
+        let has_extension = |wanted| {
+            path.extension()
+                .is_some_and(|found| found.eq_ignore_ascii_case(wanted))
+        };
         let imported = match alias {
             Some(alias) if has_extension("qhl") => {
-                return Err(Diagnostic::new(alias.span, "only an OpenQASM file is imported under a name")
-                    .with_help("remove `as` and the name"));
+                return Err(Diagnostic::new(
+                    alias.span,
+                    "only an OpenQASM file is imported under a name",
+                )
+                .with_help("remove `as` and the name"));
             }
             Some(alias) => self.import_circuit(&path, written.span, alias)?,
             None if has_extension("qasm") => {
-                return Err(Diagnostic::new(written.span, "an OpenQASM program needs a name")
-                    .with_help(format!("write `import \"{}\" as C;`, and call `C();`", written.text)));
+                return Err(
+                    Diagnostic::new(written.span, "an OpenQASM program needs a name").with_help(
+                        format!("write `import \"{}\" as C;`, and call `C();`", written.text),
+                    ),
+                );
             }
             None => self.import_library(&path, written.span)?,
         };
-        let mut reached = self.scope.imports.get(&imported).cloned().unwrap_or_default();
+        let mut reached = self
+            .scope
+            .imports
+            .get(&imported)
+            .cloned()
+            .unwrap_or_default();
         reached.insert(imported);
-        self.scope.imports.entry(importer).or_default().extend(reached);
+        self.scope
+            .imports
+            .entry(importer)
+            .or_default()
+            .extend(reached);
         Ok(())
     }
 
@@ -285,28 +336,44 @@ impl<'a> Loader<'a> {
             return Ok(file);
         }
         if self.open.contains(&identity) {
-            let message = format!("{} imports itself, directly or through other files", path.display());
+            let message = format!(
+                "{} imports itself, directly or through other files",
+                path.display()
+            );
             return Err(Diagnostic::new(asked_at, message)
                 .with_help("move what the files share to one that imports neither"));
         }
         if self.open.len() > limits::IMPORT_DEPTH {
-            let message = format!("the imports are over the limit of {} levels", limits::IMPORT_DEPTH);
-            return Err(Diagnostic::new(asked_at, message).with_help("import the files side by side"));
+            let message = format!(
+                "the imports are over the limit of {} levels",
+                limits::IMPORT_DEPTH
+            );
+            return Err(
+                Diagnostic::new(asked_at, message).with_help("import the files side by side")
+            );
         }
         let file = self.sources.read(path, asked_at)?;
         self.open.push(identity.clone());
         let outcome = self.declarations(file);
         self.open.pop();
         self.finished.insert(identity, file);
-        outcome.map(|()| file).map_err(|error| match error.notes.len() {
-            0..3 => error.with_note(asked_at, "imported here"),
-            _ => error,
-        })
+        outcome
+            .map(|()| file)
+            .map_err(|error| match error.notes.len() {
+                0..3 => error.with_note(asked_at, "imported here"),
+                _ => error,
+            })
     }
 }
 
 /// The numbers that a declaration takes after `used` others.
-pub(super) fn room(used: usize, size: Option<usize>, limit: usize, what: &str, span: Span) -> Checked<List> {
+pub(super) fn room(
+    used: usize,
+    size: Option<usize>,
+    limit: usize,
+    what: &str,
+    span: Span,
+) -> Checked<List> {
     let end = used + size.unwrap_or(1);
     if end > limit {
         let message = format!("with this the file is over the limit of {limit} {what}");

@@ -56,7 +56,11 @@ impl<'a> Elaborator<'a> {
             let help = "the comparison stands outside: `after { … } (Pr(x == 0)) == 1/2`";
             return Err(body.mismatch("a term", help));
         }
-        self.term_node(TermKind::After(block, body.term()?), body.facts.with(facts), span)
+        self.term_node(
+            TermKind::After(block, body.term()?),
+            body.facts.with(facts),
+            span,
+        )
     }
 }
 
@@ -65,7 +69,11 @@ fn projector(assertion: &Assertion) -> Checked<Projector> {
         AssertionKind::Atom(atom) => return Ok(Projector::Atom(atom.clone())),
         AssertionKind::Constant(true) => return Ok(Projector::And(Vec::new())),
         AssertionKind::And(parts) => {
-            return parts.iter().map(projector).collect::<Checked<_>>().map(Projector::And);
+            return parts
+                .iter()
+                .map(projector)
+                .collect::<Checked<_>>()
+                .map(Projector::And);
         }
         AssertionKind::After(block, inner) => {
             let gates = block.iter().map(|command| match &command.kind {
@@ -108,14 +116,18 @@ fn formula(value: &Value) -> Checked<Formula> {
     let proposition = value.proposition()?;
     let span = proposition.span;
     let term = |expr| Term::new(TermKind::Value(Clone::clone(expr)), span);
-    let kind = match (&proposition.form, proposition.assertion.as_ref().map(Assertion::kind)) {
+    let kind = match (
+        &proposition.form,
+        proposition.assertion.as_ref().map(Assertion::kind),
+    ) {
         (_, Some(AssertionKind::Constant(truth))) => FormulaKind::Constant(*truth),
         (Form::Compare(relation, left, right), _) => {
             FormulaKind::Compare(*relation, left.clone(), right.clone())
         }
-        (Form::Compound(connective, operands), _) => {
-            compound(connective, operands.iter().map(formula).collect::<Checked<_>>()?)
-        }
+        (Form::Compound(connective, operands), _) => compound(
+            connective,
+            operands.iter().map(formula).collect::<Checked<_>>()?,
+        ),
         (Form::Simple, Some(AssertionKind::Compare(relation, left, right))) => {
             FormulaKind::Compare(*relation, term(left), term(right))
         }

@@ -90,14 +90,22 @@ impl Library {
         if counts.contains(&given) {
             return Ok(());
         }
-        let message = format!("`{name}` does not take {}", super::scope::counted(given, "argument"));
+        let message = format!(
+            "`{name}` does not take {}",
+            super::scope::counted(given, "argument")
+        );
         Err(Diagnostic::new(call.name.span, message).with_help(format!("write `{name}({form})`")))
     }
 }
 
 impl<'a> Elaborator<'a> {
     /// The number of arguments has been checked.
-    pub fn library(&mut self, function: Library, written: &'a [Expr], span: Span) -> Checked<Value> {
+    pub fn library(
+        &mut self,
+        function: Library,
+        written: &'a [Expr],
+        span: Span,
+    ) -> Checked<Value> {
         let mut arguments = || self.values(written);
         match function {
             Library::Observation => self.observation(&written[0], span),

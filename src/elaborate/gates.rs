@@ -6,6 +6,7 @@ use num_traits::{One, Signed};
 use super::Checked;
 use super::elaborator::Elaborator;
 use super::list::List;
+use super::matrix::label;
 use super::scope::{Declared, GateName, Procedure, UserGate, counted};
 use super::statement::Commands;
 use super::value::{Kind, Value};
@@ -21,8 +22,9 @@ struct Modification {
 }
 
 pub(super) fn not_a_gate(span: Span) -> Diagnostic {
-    Diagnostic::new(span, "a gate is made of gates and `for` loops alone")
-        .with_help("declare a `proc` for statements that are not unitary or not known at compile time")
+    Diagnostic::new(span, "a gate is made of gates and `for` loops alone").with_help(
+        "declare a `proc` for statements that are not unitary or not known at compile time",
+    )
 }
 
 /// The gates of these commands, or the place of one that is something else.
@@ -139,15 +141,22 @@ impl<'a> Elaborator<'a> {
         qubits: &[Qubit],
         span: Span,
     ) -> Checked<Vec<(Gate, Span)>> {
-        let UserGate { definition, unitary } = &declared.item;
+        let UserGate {
+            definition,
+            unitary,
+        } = &declared.item;
         let operand = |&qubit| Ok(Value::stored(Kind::Qubits(List::one(qubit)), span));
-        let names = definition.parameters.iter().chain(&definition.body.operands);
+        let names = definition
+            .parameters
+            .iter()
+            .chain(&definition.body.operands);
         let bindings = names.zip(arguments.iter().cloned().chain(qubits.iter().map(operand)));
         self.expand(declared, bindings, span, |this| {
             let unitary = match (&definition.body.action, unitary) {
                 (_, Some(unitary)) => unitary.clone(),
                 (GateAction::Matrix(rows, written), None) => {
-                    this.matrix(&definition.name, qubits.len(), rows, *written)?
+                    let label = label(&definition.name.text, arguments)?;
+                    this.matrix(label.into(), qubits.len(), rows, *written)?
                 }
                 (GateAction::Statements(statements), None) => {
                     let mut commands = Vec::new();
@@ -165,9 +174,13 @@ impl<'a> Elaborator<'a> {
         let mut operands = operands.to_vec();
         operands.sort_unstable();
         for (gate, span) in gates {
-            if let Some(other) = gate.qubits().find(|qubit| operands.binary_search(qubit).is_err()) {
+            if let Some(other) = gate
+                .qubits()
+                .find(|qubit| operands.binary_search(qubit).is_err())
+            {
                 let name = &self.scope.signature.qubits[other];
-                let message = format!("a gate acts on its own operands alone, and `{name}` is none");
+                let message =
+                    format!("a gate acts on its own operands alone, and `{name}` is none");
                 return Err(Diagnostic::new(*span, message)
                     .with_help("add an operand to the gate, or declare a `proc`"));
             }
@@ -183,9 +196,14 @@ impl<'a> Elaborator<'a> {
     ) -> Checked<Vec<(Gate, Span)>> {
         if exponent.is_negative() {
             gates.reverse();
-            gates.iter_mut().for_each(|(gate, _)| *gate = gate.inverse());
+            gates
+                .iter_mut()
+                .for_each(|(gate, _)| *gate = gate.inverse());
         }
-        match (u64::try_from(exponent.magnitude()).unwrap_or(u64::MAX), gates.as_mut_slice()) {
+        match (
+            u64::try_from(exponent.magnitude()).unwrap_or(u64::MAX),
+            gates.as_mut_slice(),
+        ) {
             (1, _) | (_, []) => {}
             (0, _) => gates.clear(),
             (_, [(only, _)]) => *only = only.pow(&exponent.abs()),
@@ -209,8 +227,11 @@ impl<'a> Elaborator<'a> {
         let name = &applied.call.name.text;
         let Modification { controls, exponent } = self.modification(&applied.modifiers)?;
         if !controls.is_empty() {
-            return Err(Diagnostic::new(span, "a procedure cannot be controlled")
-                .with_help(format!("declare `{name}` as a `gate`, with its qubits as operands")));
+            return Err(
+                Diagnostic::new(span, "a procedure cannot be controlled").with_help(format!(
+                    "declare `{name}` as a `gate`, with its qubits as operands"
+                )),
+            );
         }
         let mut commands = Vec::new();
         self.call_procedure(declared, &applied.call, span, &mut commands)?;
@@ -245,8 +266,15 @@ impl<'v> Broadcast<'v> {
         let operands: Vec<&List> = values.iter().map(Value::qubits).collect::<Checked<_>>()?;
         let total: usize = operands.iter().map(|list| list.len()).sum();
         let concatenated = total == arity;
-        let mut sizes = operands.iter().map(|list| list.len()).filter(|&size| size != 1);
-        let count = if concatenated { 1 } else { sizes.next().unwrap_or(1) };
+        let mut sizes = operands
+            .iter()
+            .map(|list| list.len())
+            .filter(|&size| size != 1);
+        let count = if concatenated {
+            1
+        } else {
+            sizes.next().unwrap_or(1)
+        };
         if !concatenated && operands.len() != arity {
             let message = format!("the gate takes {}, not {total}", counted(arity, "qubit"));
             return Err(Diagnostic::new(span, message).with_help(
@@ -255,8 +283,9 @@ impl<'v> Broadcast<'v> {
         }
         if let Some(other) = sizes.find(|&size| !concatenated && size != count) {
             let message = format!("registers of {count} and of {other} qubits cannot be paired");
-            return Err(Diagnostic::new(span, message)
-                .with_help("use registers or slices of one size"));
+            return Err(
+                Diagnostic::new(span, message).with_help("use registers or slices of one size")
+            );
         }
         Ok(Broadcast {
             operands,

@@ -79,7 +79,10 @@ impl Connective {
 /// A conjunction if `neutral` is true, and else a disjunction.
 fn junction(mut operands: Vec<Assertion>, neutral: bool, span: Span) -> Assertion {
     operands.retain(|operand| known_truth(operand) != Some(neutral));
-    match operands.iter().find(|operand| known_truth(operand).is_some()) {
+    match operands
+        .iter()
+        .find(|operand| known_truth(operand).is_some())
+    {
         Some(decisive) => decisive.clone(),
         None if operands.is_empty() => constant(neutral, span),
         None if operands.len() == 1 => operands.remove(0),
@@ -154,7 +157,11 @@ impl<'a> Elaborator<'a> {
                 }
             }
         }
-        let connective = if neutral { Connective::And } else { Connective::Or };
+        let connective = if neutral {
+            Connective::And
+        } else {
+            Connective::Or
+        };
         self.connect(connective, operands, span)
     }
 
@@ -237,7 +244,9 @@ impl<'a> Elaborator<'a> {
         let ((first, first_sort), (second, second_sort)) = (left.number()?, right.number()?);
         let is_real = first_sort.max(second_sort) != Sort::Complex;
         let known = match (&first, &second) {
-            (core::Expr::Int(first), core::Expr::Int(second)) => Some(relation.admits(first.cmp(second))),
+            (core::Expr::Int(first), core::Expr::Int(second)) => {
+                Some(relation.admits(first.cmp(second)))
+            }
             _ if is_real || is_equation => (first.as_constant().zip(second.as_constant()))
                 .and_then(|(first, second)| relation.holds(&first, &second).ok()),
             _ => None,
@@ -251,7 +260,11 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Statements inside an assertion or a term, with the facts that they bring.
-    pub fn inner_block(&mut self, statements: &'a [Statement], span: Span) -> Checked<(Block, Facts)> {
+    pub fn inner_block(
+        &mut self,
+        statements: &'a [Statement],
+        span: Span,
+    ) -> Checked<(Block, Facts)> {
         let before = self.expanded();
         let block = self.block(statements)?;
         let mut claim = None;
@@ -277,7 +290,12 @@ impl<'a> Elaborator<'a> {
         Ok((block, facts))
     }
 
-    pub fn modality(&mut self, statements: &'a [Statement], body: &'a Expr, span: Span) -> Checked<Value> {
+    pub fn modality(
+        &mut self,
+        statements: &'a [Statement],
+        body: &'a Expr,
+        span: Span,
+    ) -> Checked<Value> {
         let (block, facts) = self.inner_block(statements, span)?;
         let body = self.value(body)?;
         let mut assertion = body.assertion()?;
@@ -300,7 +318,10 @@ impl<'a> Elaborator<'a> {
         let range = Kind::Range(Box::new([Some(outcomes.start), Some(outcomes.end)]));
         let possible = self.membership(&outcome, &Value::leaf(range, span), span)?;
         if possible.truth() == Some(false) {
-            let message = format!("this is no outcome of {}", super::scope::counted(qubits.len(), "qubit"));
+            let message = format!(
+                "this is no outcome of {}",
+                super::scope::counted(qubits.len(), "qubit")
+            );
             return Err(Diagnostic::new(outcome.span, message)
                 .with_help("the outcomes of n qubits run from 0 to 2^n - 1"));
         }
@@ -328,7 +349,11 @@ fn project(qubit: Qubit, bit: core::Expr, body: Assertion, span: Span) -> Assert
             _ => AssertionKind::Compare(Relation::Equal, bit.clone(), value),
         };
         let parts = [test, AssertionKind::Project(qubit, outcome, body.clone())];
-        junction(parts.map(|kind| Assertion::new(kind, span)).into(), true, span)
+        junction(
+            parts.map(|kind| Assertion::new(kind, span)).into(),
+            true,
+            span,
+        )
     };
     junction(vec![case(false), case(true)], false, span)
 }

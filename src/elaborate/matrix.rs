@@ -5,26 +5,47 @@ use std::sync::Arc;
 use super::Checked;
 use super::elaborator::Elaborator;
 use super::scope::counted;
+use super::value::Value;
 use crate::core::{Base, Unitary};
 use crate::number::{Matrix, Num};
 use crate::source::{Diagnostic, Span, limits};
-use crate::syntax::tree::{Expr, Name};
+use crate::syntax::tree::Expr;
+
+/// The name of a matrix gate with its arguments, as in `G(1/2)`.
+pub(super) fn label(name: &str, arguments: &[Checked<Value>]) -> Checked<String> {
+    let constant = |argument: &Checked<Value>| {
+        let value = argument
+            .clone()?
+            .known_number("the argument of a matrix gate")?;
+        Ok(value.to_string())
+    };
+    let constants: Vec<String> = arguments.iter().map(constant).collect::<Checked<_>>()?;
+    Ok(format!("{name}({})", constants.join(", ")))
+}
 
 impl<'a> Elaborator<'a> {
     pub fn matrix(
         &mut self,
-        name: &Name,
+        name: Arc<str>,
         qubits: usize,
         rows: &'a [Vec<Expr>],
         span: Span,
     ) -> Checked<Arc<Unitary>> {
         if qubits > limits::MATRIX_QUBITS {
-            let message = format!("this matrix is over the limit of {} qubits", limits::MATRIX_QUBITS);
-            return Err(Diagnostic::new(span, message).with_help("build the gate from smaller ones"));
+            let message = format!(
+                "this matrix is over the limit of {} qubits",
+                limits::MATRIX_QUBITS
+            );
+            return Err(
+                Diagnostic::new(span, message).with_help("build the gate from smaller ones")
+            );
         }
         let side = 1 << qubits;
         if rows.len() != side || rows.iter().any(|row| row.len() != side) {
-            let message = format!("a gate on {} needs {side} rows of {side} entries", counted(qubits, "qubit"));
+            let message = format!(
+                "a gate on {} needs {side} rows of {side} entries",
+                counted(qubits, "qubit")
+            );
             return Err(Diagnostic::new(span, message).with_help("check the operands and the rows"));
         }
         self.work((side * side * side) as u64 / 8, span)?;
@@ -33,7 +54,7 @@ impl<'a> Elaborator<'a> {
         let entries = Matrix::from_rows(rows.collect::<Checked<_>>()?);
         check_unitary(&entries, span)?;
         let base = Base::Matrix {
-            name: name.text.clone(),
+            name,
             entries: Arc::new(entries),
         };
         Ok(Unitary::new(base, Vec::new()))
@@ -43,7 +64,10 @@ impl<'a> Elaborator<'a> {
 fn check_unitary(matrix: &Matrix, span: Span) -> Checked<()> {
     let message = match matrix.is_unitary() {
         Ok(true) => return Ok(()),
-        Ok(false) => format!("this matrix is not unitary{}", first_fault(matrix).unwrap_or_default()),
+        Ok(false) => format!(
+            "this matrix is not unitary{}",
+            first_fault(matrix).unwrap_or_default()
+        ),
         Err(stop) => format!("this matrix cannot be shown to be unitary: {stop}"),
     };
     Err(Diagnostic::new(span, message).with_help(

@@ -16,17 +16,34 @@ impl Scope {
         self.query(sources, triple, "<term>", text, |_, value| value.term())
     }
 
-    pub fn assertion(&self, sources: &mut Sources, triple: &Triple, text: &str) -> Checked<Assertion> {
-        self.query(sources, triple, "<assertion>", text, |_, value| value.assertion())
+    pub fn assertion(
+        &self,
+        sources: &mut Sources,
+        triple: &Triple,
+        text: &str,
+    ) -> Checked<Assertion> {
+        self.query(sources, triple, "<assertion>", text, |_, value| {
+            value.assertion()
+        })
     }
 
     /// A state of `width` qubits.
-    pub fn ket(&self, sources: &mut Sources, triple: &Triple, text: &str, width: usize) -> Checked<Ket> {
-        self.query(sources, triple, "<state>", text, |elaborator, value| elaborator.ket(value, width))
+    pub fn ket(
+        &self,
+        sources: &mut Sources,
+        triple: &Triple,
+        text: &str,
+        width: usize,
+    ) -> Checked<Ket> {
+        self.query(sources, triple, "<state>", text, |elaborator, value| {
+            elaborator.ket(value, width)
+        })
     }
 
     pub fn number(&self, sources: &mut Sources, triple: &Triple, text: &str) -> Checked<Expr> {
-        self.query(sources, triple, "<number>", text, |_, value| Ok(value.number()?.0))
+        self.query(sources, triple, "<number>", text, |_, value| {
+            Ok(value.number()?.0)
+        })
     }
 
     /// A parser for a part of a file, to which the names from OpenQASM are known.
@@ -45,7 +62,9 @@ impl Scope {
         finish: impl FnOnce(&mut Elaborator, &Value) -> Checked<T>,
     ) -> Checked<T> {
         let file = sources.add(label, text);
-        let expr = self.parser(sources, sources.extent(file)).whole(Parser::expression)?;
+        let expr = self
+            .parser(sources, sources.extent(file))
+            .whole(Parser::expression)?;
         let mut ledger = Ledger::default();
         let mut resolver = Resolver::new(self, None);
         let mut elaborator = Elaborator::new(sources, self, &mut ledger);
@@ -58,7 +77,9 @@ impl Scope {
         let value = elaborator.value(&expr)?;
         if let Some(input) = elaborator.parameters.get(triple.parameters.len()) {
             let message = format!("`{}` is not a parameter of `{}`", input.name, triple.name);
-            return Err(Diagnostic::new(expr.span, message).with_help("add it to the triple as an `angle`"));
+            return Err(
+                Diagnostic::new(expr.span, message).with_help("add it to the triple as an `angle`")
+            );
         }
         finish(&mut elaborator, &value)
     }

@@ -80,7 +80,9 @@ impl<'a> Resolver<'a> {
 
     pub fn expression(&mut self, expr: &'a Expr) -> Calls {
         match &expr.kind {
-            ExprKind::Integer(_) | ExprKind::Number(_) | ExprKind::Pi | ExprKind::Imaginary => Ok(0),
+            ExprKind::Integer(_) | ExprKind::Number(_) | ExprKind::Pi | ExprKind::Imaginary => {
+                Ok(0)
+            }
             ExprKind::Truth(_) | ExprKind::Ket(_) | ExprKind::Text(_) => Ok(0),
             ExprKind::Name(name) if self.locals.get(name).is_some() => Ok(0),
             ExprKind::Name(name) | ExprKind::Global(name) => self.global(name, expr.span),
@@ -120,8 +122,11 @@ impl<'a> Resolver<'a> {
         if self.defining.is_none_or(|defining| *defining.text != *name) {
             return error;
         }
-        Diagnostic::new(error.span, format!("`{name}` is used in its own definition"))
-            .with_help("there is no recursion; repeat statements with `for` or `while`")
+        Diagnostic::new(
+            error.span,
+            format!("`{name}` is used in its own definition"),
+        )
+        .with_help("there is no recursion; repeat statements with `for` or `while`")
     }
 
     fn global(&self, name: &str, span: Span) -> Calls {
@@ -191,12 +196,17 @@ impl<'a> Resolver<'a> {
             Err(error) if self.in_gate == applied.operands.is_empty() => return Err(error),
             Err(error) => return Err(self.or_recursion(&applied.call.name.text, error)),
         };
-        let counts = applied.modifiers.iter().filter_map(|modifier| match modifier {
-            Modifier::Inverse => None,
-            Modifier::Power(exponent) => Some(exponent),
-            Modifier::Control(_, count) => count.as_ref(),
-        });
-        let written = counts.chain(&applied.call.arguments).chain(&applied.operands);
+        let counts = applied
+            .modifiers
+            .iter()
+            .filter_map(|modifier| match modifier {
+                Modifier::Inverse => None,
+                Modifier::Power(exponent) => Some(exponent),
+                Modifier::Control(_, count) => count.as_ref(),
+            });
+        let written = counts
+            .chain(&applied.call.arguments)
+            .chain(&applied.operands);
         total([Ok(inside), self.all(written)])
     }
 }

@@ -197,7 +197,9 @@ impl Scope {
         }
         if shadowed || declared.is_some() {
             let help = format!("an element is written `{text}[i]`, and a product `{text} * (…)`");
-            return Err(Diagnostic::new(*span, format!("`{text}` takes no arguments")).with_help(help));
+            return Err(
+                Diagnostic::new(*span, format!("`{text}` takes no arguments")).with_help(help),
+            );
         }
         let known = functions::names().chain(self.values.names());
         let help = functions::respelling(text).map(str::to_owned);
@@ -224,7 +226,8 @@ impl Scope {
         if applied.operands.is_empty() && gate.qubits() > 0 {
             let Name { text, span } = &call.name;
             let angles = if gate.parameters() > 0 { "(…)" } else { "" };
-            let message = format!("`{text}` is not a declared procedure, and as a gate it lacks qubits");
+            let message =
+                format!("`{text}` is not a declared procedure, and as a gate it lacks qubits");
             let help = format!("a gate's qubits follow without parentheses: `{text}{angles} a;`");
             return Err(Diagnostic::new(*span, message).with_help(help));
         }
@@ -246,10 +249,16 @@ impl Scope {
 
     fn unknown_callee(&self, applied: &Application, is_procedure: bool) -> Diagnostic {
         let Name { text, span } = &applied.call.name;
-        let gates = self.gates.names().chain(BUILTINS.iter().map(|gate| gate.name));
+        let gates = self
+            .gates
+            .names()
+            .chain(BUILTINS.iter().map(|gate| gate.name));
         let words = ["skip", "reset", "measure", "assert"];
         let (what, near) = if applied.operands.is_empty() {
-            ("procedure", did_you_mean(text, self.procedures.names().chain(words)))
+            (
+                "procedure",
+                did_you_mean(text, self.procedures.names().chain(words)),
+            )
         } else {
             ("gate", did_you_mean(text, gates.chain(words)))
         };
@@ -258,7 +267,9 @@ impl Scope {
             "measure" => "a measurement is written `x := measure a;`".to_owned(),
             "toffoli" | "ccnot" => "the Toffoli gate is `CCX`".to_owned(),
             "hadamard" => "the Hadamard gate is `H`".to_owned(),
-            "inv" | "ctrl" | "negctrl" | "pow" => format!("a modifier ends in `@`: `{text} @ G a;`"),
+            "inv" | "ctrl" | "negctrl" | "pow" => {
+                format!("a modifier ends in `@`: `{text} @ G a;`")
+            }
             "barrier" => "a barrier has no meaning here; remove it".to_owned(),
             _ => near.unwrap_or(format!("a {what} is declared before it is used")),
         };
@@ -298,7 +309,10 @@ fn check_arguments(call: &Call, expected: usize, declared_at: Span) -> Checked<(
     if given == expected {
         return Ok(());
     }
-    let message = format!("`{text}` takes {}, not {given}", counted(expected, "argument"));
+    let message = format!(
+        "`{text}` takes {}, not {given}",
+        counted(expected, "argument")
+    );
     let form = match expected {
         0 => format!("give `{text}` no arguments"),
         _ => format!("write `{text}({})`", vec!["…"; expected.min(8)].join(", ")),

@@ -60,7 +60,11 @@ impl<'a> Elaborator<'a> {
         self.emit(kind, span, out)
     }
 
-    fn outcomes(&mut self, written: &'a [(Expr, Expr)], span: Span) -> Checked<Arc<[(Num, core::Expr)]>> {
+    fn outcomes(
+        &mut self,
+        written: &'a [(Expr, Expr)],
+        span: Span,
+    ) -> Checked<Arc<[(Num, core::Expr)]>> {
         let mut outcomes = Vec::new();
         let mut weights = Vec::new();
         for (weight, value) in written {
@@ -68,16 +72,21 @@ impl<'a> Elaborator<'a> {
             weight.real()?;
             let number = weight.known_number("a weight")?;
             if !number.sign().is_ok_and(|sign| sign.is_gt()) {
-                return Err(Diagnostic::new(weight.span, format!("the weight {number} is not positive"))
-                    .with_help("each weight comes before its value; leave out what cannot happen"));
+                return Err(Diagnostic::new(
+                    weight.span,
+                    format!("the weight {number} is not positive"),
+                )
+                .with_help("each weight comes before its value; leave out what cannot happen"));
             }
             outcomes.push((number, self.kept(value)?.integer()?));
             weights.push(weight);
         }
         let total = self.sum(&weights, span)?.known_number("a weight")?;
         if (&total - &Num::one()).vanishes() != Ok(true) {
-            return Err(Diagnostic::new(span, format!("the weights sum to {total}, not to 1"))
-                .with_help("decimals are exact: write a third as `1/3`"));
+            return Err(
+                Diagnostic::new(span, format!("the weights sum to {total}, not to 1"))
+                    .with_help("decimals are exact: write a third as `1/3`"),
+            );
         }
         Ok(outcomes.into())
     }
@@ -95,9 +104,16 @@ impl<'a> Elaborator<'a> {
         if let Some(Kind::Bits(bits)) = target.as_ref().map(|target| &target.kind)
             && bits.len() == qubits.len()
         {
-            return bits.iter().zip(qubits.iter()).try_for_each(|(bit, &qubit)| {
-                self.emit(CommandKind::Measure(Some(Var(bit)), [qubit].into()), span, out)
-            });
+            return bits
+                .iter()
+                .zip(qubits.iter())
+                .try_for_each(|(bit, &qubit)| {
+                    self.emit(
+                        CommandKind::Measure(Some(Var(bit)), [qubit].into()),
+                        span,
+                        out,
+                    )
+                });
         }
         let kind = match (target.as_ref().map(assignable).transpose()?, qubits.len()) {
             (None, 0) => return Ok(()),
@@ -132,7 +148,9 @@ impl<'a> Elaborator<'a> {
                 None => {
                     self.charge(condition.facts.size, arm.span)?;
                     let (first, mut second) = (self.block(&arm.body)?, Vec::new());
-                    self.deeper(arm.span, |this| this.conditional(rest, otherwise, &mut second))?;
+                    self.deeper(arm.span, |this| {
+                        this.conditional(rest, otherwise, &mut second)
+                    })?;
                     return self.emit(CommandKind::If(guard, first, second.into()), arm.span, out);
                 }
             }
@@ -142,7 +160,9 @@ impl<'a> Elaborator<'a> {
 
     fn repetition(&mut self, arm: &'a Arm, invariants: &'a [Expr]) -> Checked<CommandKind> {
         let guard = self.kept(&arm.guard)?.guard()?;
-        let invariants = invariants.iter().map(|invariant| self.kept(invariant)?.assertion());
+        let invariants = invariants
+            .iter()
+            .map(|invariant| self.kept(invariant)?.assertion());
         let invariants = invariants.collect::<Checked<_>>()?;
         let body = match known_truth(&guard) {
             Some(false) => Block::default(),
@@ -155,7 +175,12 @@ impl<'a> Elaborator<'a> {
         })))
     }
 
-    fn application(&mut self, applied: &'a Application, span: Span, out: &mut Commands) -> Checked<()> {
+    fn application(
+        &mut self,
+        applied: &'a Application,
+        span: Span,
+        out: &mut Commands,
+    ) -> Checked<()> {
         match self.scope.callee(applied, self.horizon)? {
             Callee::Gate(gate) => self.apply_gate(gate, applied, span, out),
             Callee::Procedure(declared) if applied.modifiers.is_empty() => {
@@ -175,8 +200,13 @@ impl<'a> Elaborator<'a> {
         match &declared.item {
             Procedure::Circuit(imported) => self.call_circuit(imported, &call.arguments, span, out),
             Procedure::Written(definition) => {
-                let bindings = definition.parameters.iter().zip(self.arguments(&call.arguments)?);
-                self.expand(declared, bindings, span, |this| this.statements(&definition.body, out))
+                let bindings = definition
+                    .parameters
+                    .iter()
+                    .zip(self.arguments(&call.arguments)?);
+                self.expand(declared, bindings, span, |this| {
+                    this.statements(&definition.body, out)
+                })
             }
         }
     }

@@ -65,8 +65,11 @@ fn vectors(values: &[Value]) -> Checked<Vec<Arc<Vector>>> {
 
 fn width_mismatch(span: Span, what: &str, found: usize, wanted: usize) -> Diagnostic {
     let (found, wanted) = (counted(found, "qubit"), counted(wanted, "qubit"));
-    Diagnostic::new(span, format!("this {what} is of {found}, where one of {wanted} is needed"))
-        .with_help("give it one letter for each qubit; `|0>^n` repeats a ket")
+    Diagnostic::new(
+        span,
+        format!("this {what} is of {found}, where one of {wanted} is needed"),
+    )
+    .with_help("give it one letter for each qubit; `|0>^n` repeats a ket")
 }
 
 /// A tensor product, with neighbouring literals joined.
@@ -100,7 +103,9 @@ fn is_zero(ket: &Ket) -> bool {
 
 impl Elaborator<'_> {
     pub fn basis(&mut self, arguments: &[Value], span: Span) -> Checked<Value> {
-        let width = arguments.get(1).map(|width| width.count("the width", limits::QUBITS));
+        let width = arguments
+            .get(1)
+            .map(|width| width.count("the width", limits::QUBITS));
         let kind = Vector::kind(Shape::Basis(arguments[0].integer()?), width.transpose()?);
         self.node(kind, Facts::of(arguments), span)
     }
@@ -109,7 +114,11 @@ impl Elaborator<'_> {
         let parts = vectors(factors)?;
         let add = |sum: usize, part: &Arc<Vector>| Some(sum.saturating_add(part.width?));
         let width = parts.iter().try_fold(0, add);
-        self.node(Vector::kind(Shape::Kron(parts), width), Facts::of(factors), span)
+        self.node(
+            Vector::kind(Shape::Kron(parts), width),
+            Facts::of(factors),
+            span,
+        )
     }
 
     pub fn superposition(&mut self, summands: &[Value], span: Span) -> Checked<Value> {
@@ -123,7 +132,11 @@ impl Elaborator<'_> {
                 _ => width = width.or(part.width),
             }
         }
-        self.node(Vector::kind(Shape::Sum(parts), width), Facts::of(summands), span)
+        self.node(
+            Vector::kind(Shape::Sum(parts), width),
+            Facts::of(summands),
+            span,
+        )
     }
 
     /// An operator with a state on one side at least.
@@ -140,9 +153,10 @@ impl Elaborator<'_> {
             }
             (Operator::Times, Kind::Vector(vector), _) => (right.clone(), vector),
             (Operator::Times, _, Kind::Vector(vector)) => (left.clone(), vector),
-            (Operator::Over, Kind::Vector(vector), _) if !right.is_vector() => {
-                (self.operation(operator, &Value::int(1, span), right, span)?, vector)
-            }
+            (Operator::Over, Kind::Vector(vector), _) if !right.is_vector() => (
+                self.operation(operator, &Value::int(1, span), right, span)?,
+                vector,
+            ),
             (Operator::Power, Kind::Vector(vector), _) => {
                 let times = right.count("the exponent of a tensor power", limits::QUBITS)?;
                 let width = vector.width.map(|width| width.saturating_mul(times));
@@ -157,15 +171,21 @@ impl Elaborator<'_> {
             }
         };
         let shape = Shape::Scale(factor.number()?.0, vector.clone());
-        self.node(Vector::kind(shape, vector.width), Facts::of([left, right]), span)
+        self.node(
+            Vector::kind(shape, vector.width),
+            Facts::of([left, right]),
+            span,
+        )
     }
 
     /// A state on `width` qubits. A constant one is not zero.
     pub fn ket(&mut self, state: &Value, width: usize) -> Checked<Ket> {
         let ket = self.fit(state.vector()?, width, state.span)?;
         if !state.facts.open && is_zero(&ket) {
-            return Err(Diagnostic::new(state.span, "this is the zero vector, which is no state")
-                .with_help("check the signs and the factors"));
+            return Err(
+                Diagnostic::new(state.span, "this is the zero vector, which is no state")
+                    .with_help("check the signs and the factors"),
+            );
         }
         Ok(ket)
     }
@@ -199,7 +219,10 @@ impl Elaborator<'_> {
                 match self.fit(base, width / times, span)? {
                     Ket::Literal(letters) => Ket::Literal(letters.repeat(*times)),
                     factor => {
-                        self.charge((self.expanded() - before).saturating_mul(*times as u64), span)?;
+                        self.charge(
+                            (self.expanded() - before).saturating_mul(*times as u64),
+                            span,
+                        )?;
                         kron(vec![factor; *times])
                     }
                 }
@@ -209,7 +232,10 @@ impl Elaborator<'_> {
 
     /// One open factor takes the qubits that are left; several can only take one each.
     fn fit_factors(&mut self, parts: &[Arc<Vector>], width: usize, span: Span) -> Checked<Ket> {
-        let fixed = parts.iter().filter_map(|part| part.width).fold(0, usize::saturating_add);
+        let fixed = parts
+            .iter()
+            .filter_map(|part| part.width)
+            .fold(0, usize::saturating_add);
         let open = parts.iter().filter(|part| part.width.is_none()).count();
         let share = match width.checked_sub(fixed) {
             None => return Err(width_mismatch(span, "state", fixed, width)),
@@ -217,7 +243,9 @@ impl Elaborator<'_> {
             Some(left) if left == open => 1,
             Some(_) => return Err(unclear_widths(span, width)),
         };
-        let kets = parts.iter().map(|part| self.fit(part, part.width.unwrap_or(share), span));
+        let kets = parts
+            .iter()
+            .map(|part| self.fit(part, part.width.unwrap_or(share), span));
         Ok(kron(kets.collect::<Checked<_>>()?))
     }
 
@@ -228,7 +256,9 @@ impl Elaborator<'_> {
     }
 
     pub fn stabilised(&mut self, texts: &[Value], span: Span) -> Checked<Value> {
-        let strings = texts.iter().map(|text| Ok((pauli_string(text)?, text.span)));
+        let strings = texts
+            .iter()
+            .map(|text| Ok((pauli_string(text)?, text.span)));
         let space = Space::Stabilised(strings.collect::<Checked<_>>()?);
         self.node(Kind::Space(Arc::new(space)), Facts::of(texts), span)
     }
@@ -247,8 +277,10 @@ impl Elaborator<'_> {
             return Ok(());
         };
         let name = &self.scope.signature.qubits[twice];
-        Err(Diagnostic::new(span, format!("the qubit `{name}` is named twice"))
-            .with_help("name each qubit once"))
+        Err(
+            Diagnostic::new(span, format!("the qubit `{name}` is named twice"))
+                .with_help("name each qubit once"),
+        )
     }
 
     /// `list is state`.
@@ -278,11 +310,15 @@ impl Elaborator<'_> {
             }
             Space::Stabilised(strings) => {
                 self.charge((strings.len() * width) as u64 / 64, span)?;
-                let fitted = strings.iter().map(|(string, span)| match string.letters.len() {
-                    found if found == width => Ok(string.clone()),
-                    found => Err(width_mismatch(*span, "Pauli string", found, width)
-                        .with_help("give it one letter for each qubit, with `I` for the idle ones")),
-                });
+                let fitted = strings
+                    .iter()
+                    .map(|(string, span)| match string.letters.len() {
+                        found if found == width => Ok(string.clone()),
+                        found => Err(width_mismatch(*span, "Pauli string", found, width)
+                            .with_help(
+                                "give it one letter for each qubit, with `I` for the idle ones",
+                            )),
+                    });
                 Atom::Stabilised(qubits, fitted.collect::<Checked<_>>()?)
             }
         };
@@ -299,7 +335,10 @@ impl Elaborator<'_> {
 }
 
 fn unclear_widths(span: Span, width: usize) -> Diagnostic {
-    let message = format!("it is not clear how these factors share {}", counted(width, "qubit"));
+    let message = format!(
+        "it is not clear how these factors share {}",
+        counted(width, "qubit")
+    );
     Diagnostic::new(span, message).with_help("give each basis state its width: `basis(e, 2)`")
 }
 
@@ -308,15 +347,21 @@ fn pauli_string(value: &Value) -> Checked<PauliString> {
     let Kind::Text(text) = &value.kind else {
         return Err(value.mismatch("a string", HELP));
     };
-    let mut characters = text.chars().map(plain_char).filter(|&c| c != ' ').peekable();
+    let mut characters = text
+        .chars()
+        .map(plain_char)
+        .filter(|&c| c != ' ')
+        .peekable();
     let negative = characters.next_if(|&sign| sign == '+' || sign == '-') == Some('-');
     let letters = characters.map(|letter| match letter {
         'I' | '_' => Ok(Pauli::I),
         'X' | 'x' => Ok(Pauli::X),
         'Y' | 'y' => Ok(Pauli::Y),
         'Z' | 'z' => Ok(Pauli::Z),
-        _ => Err(Diagnostic::new(value.span, format!("`{letter}` is not a Pauli letter"))
-            .with_help(HELP)),
+        _ => Err(
+            Diagnostic::new(value.span, format!("`{letter}` is not a Pauli letter"))
+                .with_help(HELP),
+        ),
     });
     let letters = letters.collect::<Checked<_>>()?;
     Ok(PauliString { negative, letters })

@@ -71,9 +71,14 @@ impl<'a> Elaborator<'a> {
     }
 
     fn state_width(&mut self, written: &'a tree::Expr) -> Checked<usize> {
-        match self.value(written)?.count("the width of a state", limits::QUBITS)? {
-            0 => Err(Diagnostic::new(written.span, "a state has one qubit at least")
-                .with_help("`state(k)` is a state of k qubits")),
+        match self
+            .value(written)?
+            .count("the width of a state", limits::QUBITS)?
+        {
+            0 => Err(
+                Diagnostic::new(written.span, "a state has one qubit at least")
+                    .with_help("`state(k)` is a state of k qubits"),
+            ),
             width => Ok(width),
         }
     }

@@ -1,6 +1,6 @@
 //! Assertions, real terms and probabilistic formulas.
 
-use super::numbers::{expr_level, function_level, operator_level};
+use super::numbers::{self, expr_level, function_level, operator_level};
 use super::sharing::Node;
 use super::writer::{Level, Writer};
 use super::{Style, latex};
@@ -251,6 +251,8 @@ impl Writer<'_> {
             TermKind::Sum(summands) => {
                 let subtracted = |term: &Term| match term.kind() {
                     TermKind::Call(Function::Negate, operand) => Some(operand.clone()),
+                    TermKind::Value(expr) => numbers::subtracted(expr)
+                        .map(|expr| Term::new(TermKind::Value(expr), term.span())),
                     _ => None,
                 };
                 // A term that is looked into here could be written out once for each use.

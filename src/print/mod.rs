@@ -11,7 +11,7 @@ mod names;
 mod numbers;
 mod sharing;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod writer;
 
 use crate::core::{Assertion, Command, Expr, Formula, Term, Triple};

@@ -52,7 +52,7 @@ pub(super) fn expr_level(expr: &Expr) -> Level {
 }
 
 /// `e`, if the expression is `-e`.
-fn subtracted(expr: &Expr) -> Option<Expr> {
+pub(super) fn subtracted(expr: &Expr) -> Option<Expr> {
     match expr {
         Expr::Call(Function::Negate, operand) => Some(Expr::clone(operand)),
         Expr::Int(value) if value.is_negative() => Some(Expr::Int(-value)),

@@ -104,7 +104,11 @@ impl Sources {
     /// The span of a whole file.
     pub fn extent(&self, file: FileId) -> Span {
         let end = self.file(file).map_or(0, |read| read.text.len() as u32);
-        Span { file, start: 0, end }
+        Span {
+            file,
+            start: 0,
+            end,
+        }
     }
 
     /// The text of a span; empty for [`Span::NONE`].

@@ -45,7 +45,11 @@ fn infix(text: &str) -> Option<(Infix, Level, Level)> {
         "/" => product(Operator::Over),
         "div" => product(Operator::Div),
         "%" => product(Operator::Mod),
-        "^" => (Infix::Arithmetic(Operator::Power), Level::Power, Level::Power),
+        "^" => (
+            Infix::Arithmetic(Operator::Power),
+            Level::Power,
+            Level::Power,
+        ),
         _ => return None,
     })
 }
@@ -141,14 +145,14 @@ impl Parser<'_> {
         Ok(ExprKind::Project(Box::new([qubits, outcome, body])))
     }
 
-    /// A gate, a procedure or a variable may be called `project` too; none is followed by `to`.
+    /// A gate, a procedure or a variable may be called `project` too, and a qubit `to`.
     fn at_projection(&self) -> bool {
-        self.at("project")
-            && match self.peek(1) {
-                ":=" | "[" | "]" | ";" => false,
-                "(" => self.peek_past(1, "(") == "to",
-                _ => self.peek_past(2, "[") == "to",
-            }
+        const ENDS: [&str; 6] = [";", "]", ",", ":=", "@", "}"];
+        if !self.at("project") {
+            return false;
+        }
+        let mut words = self.outermost(1).take_while(|text| !ENDS.contains(text));
+        words.by_ref().skip(1).any(|text| text == "to") && words.next().is_some()
     }
 
     /// From the quantifier, or from the comma before a further bound name.
@@ -257,7 +261,7 @@ impl Parser<'_> {
             return Ok(sum);
         }
         // In `if x == after { … }` the word is a variable; no statement starts with `(`.
-        if self.at("after") && self.peek(1) == "{" && self.peek_past(1, "{") == "(" {
+        if self.at("after") && self.peek(1) == "{" && self.outermost(1).nth(1) == Some("(") {
             self.advance();
             let opening = self.advance().span;
             let statements = self.statements("}", opening, true)?;

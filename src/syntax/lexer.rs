@@ -195,7 +195,7 @@ impl<'a> Lexer<'a> {
         (kind, None)
     }
 
-    /// Takes the letters that follow too, so that `2pi` is one faulty number.
+    /// Takes the letters that follow too, so that `2x` is one faulty number.
     fn number(&mut self) -> Kind {
         let digits = |c| matches!(plain_char(c), '0'..='9' | '_');
         self.skip_while(digits);

@@ -69,20 +69,20 @@ impl<'a> Parser<'a> {
         self.upcoming().nth(distance).map_or("", |token| token.text)
     }
 
-    /// The text of the first token that follows the bracketed groups at `distance`, if any, which
-    /// open with `open`.
-    pub(super) fn peek_past(&self, distance: usize, open: &str) -> &'a str {
-        let mut depth = 0usize;
-        for token in self.upcoming().skip(distance) {
-            match token.text {
-                text if depth == 0 && text != open => return text,
-                "(" | "[" | "{" if depth > limits::NESTING => break,
-                "(" | "[" | "{" => depth += 1,
-                ")" | "]" | "}" => depth -= 1,
+    /// The texts of the tokens from `distance` places on, with an opening bracket standing for all
+    /// up to its partner.
+    pub(super) fn outermost(&self, distance: usize) -> impl Iterator<Item = &'a str> + use<'a> {
+        let tokens = self.upcoming().skip(distance);
+        let with_depths = tokens.scan(0usize, |depth, Token { text, .. }| {
+            let before = *depth;
+            match text {
+                "(" | "[" | "{" => *depth += 1,
+                ")" | "]" | "}" => *depth = depth.saturating_sub(1),
                 _ => {}
             }
-        }
-        ""
+            (before <= limits::NESTING).then_some((before, text))
+        });
+        with_depths.filter_map(|(depth, text)| (depth == 0).then_some(text))
     }
 
     pub(super) fn at(&self, text: &str) -> bool {
@@ -137,7 +137,10 @@ impl<'a> Parser<'a> {
     /// Applies a rule one level deeper.
     pub(super) fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth >= limits::NESTING {
-            let message = format!("the nesting is over the limit of {} levels", limits::NESTING);
+            let message = format!(
+                "the nesting is over the limit of {} levels",
+                limits::NESTING
+            );
             return Err(Diagnostic::new(self.token.span, message)
                 .with_help("give inner parts names with `let` or `proc`"));
         }

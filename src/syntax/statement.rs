@@ -68,7 +68,7 @@ impl Parser<'_> {
 
     fn at_assignment(&self) -> bool {
         match self.peek(1) {
-            "[" if self.token.kind == Kind::Reserved => self.peek_past(1, "[") == ":=",
+            "[" if self.token.kind == Kind::Reserved => self.outermost(1).nth(1) == Some(":="),
             next => matches!(
                 next,
                 ":=" | "[" | "=" | "==" | "+=" | "-=" | "+" | "<" | ":"
