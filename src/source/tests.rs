@@ -59,3 +59,27 @@ fn columns_count_characters() {
 fn near_misses(#[case] name: &str, #[case] expected: Option<&str>) {
     assert_eq!(nearest(name, ["a", "ensures", "measure"]), expected);
 }
+
+#[test]
+fn the_manual_states_the_limits() {
+    let (_, table) = include_str!("../../docs/language.md")
+        .split_once("## Limits")
+        .unwrap();
+    let figure = |row: &str| row.rsplit('|').nth(1)?.trim().replace(',', "").parse().ok();
+    let stated: Vec<u64> = table.lines().filter_map(figure).collect();
+    let enforced = [
+        limits::FILE_BYTES,
+        limits::NESTING as u64,
+        limits::EXPANDED_NESTING as u64,
+        limits::IMPORT_DEPTH as u64,
+        limits::EXPANSION,
+        limits::FORMULA_NODES,
+        limits::EVALUATIONS,
+        limits::QUBITS as u64,
+        limits::VARIABLES as u64,
+        limits::CONSTANT_BITS,
+        limits::CONSTANT_TERMS as u64,
+        limits::MATRIX_QUBITS as u64,
+    ];
+    assert_eq!(stated, enforced);
+}
