@@ -123,9 +123,7 @@ fn measure(job: &Job) -> Option<Row> {
         .map_err(|error| error.to_string())
         .and_then(|(output, status)| {
             let answer = serde_json::from_slice::<Answer>(&output).ok();
-            answer
-                .filter(|answer| !answer.interrupted)
-                .ok_or(status.to_string())
+            answer.and_then(Answer::worst).ok_or(status.to_string())
         });
     match answer {
         Err(_) if interrupt::received().is_some() => None,
@@ -133,24 +131,30 @@ fn measure(job: &Job) -> Option<Row> {
             Some(Verdict::Unknown),
             format!("the process died ({how})"),
         )),
-        Ok(Answer { errors, .. }) if !errors.is_empty() => {
-            Some(failed(None, errors[0].message.clone()))
-        }
-        Ok(Answer { triples, .. }) => {
-            let cost = |decided: &Decided| decided.verdict.status(decided.expected);
-            let worst = triples.into_iter().max_by_key(cost)?;
-            Some(Row {
-                reason: worst.reason,
-                phases: worst.phases,
-                solver_calls: worst.solver_calls,
-                peak_memory: worst.peak_memory,
-                expected: if worst.verdict == Verdict::Unknown {
-                    job.expected
-                } else {
-                    worst.expected
-                },
-                ..failed(Some(worst.verdict), String::new())
-            })
+        Ok(Err(error)) => Some(failed(None, error)),
+        Ok(Ok(decided)) => Some(Row {
+            reason: decided.reason,
+            phases: decided.phases,
+            solver_calls: decided.solver_calls,
+            peak_memory: decided.peak_memory,
+            // A process that gave up while reading its file does not know what is expected.
+            expected: match decided.verdict {
+                Verdict::Unknown => job.expected,
+                _ => decided.expected,
+            },
+            ..failed(Some(decided.verdict), String::new())
+        }),
+    }
+}
+
+impl Answer {
+    /// A job has one triple, unless those of its file could not be listed.
+    fn worst(self) -> Option<Result<Decided, String>> {
+        let status = |decided: &Decided| decided.verdict.status(decided.expected);
+        match self.errors.into_iter().next() {
+            _ if self.interrupted => None,
+            Some(error) => Some(Err(error.message)),
+            None => self.triples.into_iter().max_by_key(status).map(Ok),
         }
     }
 }

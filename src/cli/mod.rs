@@ -10,6 +10,7 @@ mod run;
 mod session;
 #[cfg(test)]
 mod tests;
+mod value;
 mod verify;
 
 use std::process::ExitCode;
@@ -38,6 +39,7 @@ enum Command {
     Verify(verify::Verify),
     Equiv(equiv::Equiv),
     Run(run::Run),
+    Value(value::Value),
     Replay(replay::Replay),
     Bench(bench::Bench),
     Completions(reference::Completions),
@@ -50,6 +52,7 @@ impl Command {
             Command::Verify(command) => Ok(command.run()),
             Command::Equiv(command) => Ok(command.run()),
             Command::Run(command) => Ok(command.run()),
+            Command::Value(command) => Ok(command.run()),
             Command::Replay(command) => Ok(command.run()),
             Command::Bench(command) => command.run(),
             Command::Completions(command) => Ok(command.run()),

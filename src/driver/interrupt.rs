@@ -76,12 +76,12 @@ pub fn read_more(
 }
 
 fn readable(pipe: &impl AsRawFd) -> bool {
-    const PATIENCE_MS: i32 = 20;
+    let patience_ms = if received().is_some() { 0 } else { 20 };
     let mut request = libc::pollfd {
         fd: pipe.as_raw_fd(),
         events: libc::POLLIN,
         revents: 0,
     };
     // SAFETY: the pointer is to one `pollfd` that outlives the call.
-    unsafe { libc::poll(&mut request, 1, PATIENCE_MS) > 0 }
+    unsafe { libc::poll(&mut request, 1, patience_ms) > 0 }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::worker::End;
+use super::worker::Cause;
 use crate::report::text::bytes;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,19 +60,21 @@ impl Limits {
     }
 
     /// Why there is no verdict, and what to do next.
-    pub(super) fn explain(&self, end: &End) -> String {
-        match end {
-            End::OutOfTime => format!(
+    pub(super) fn explain(&self, cause: &Cause) -> String {
+        match cause {
+            Cause::OutOfTime => format!(
                 "the time limit of {} s was reached; raise it with --timeout",
                 self.time.as_secs_f64()
             ),
-            End::OutOfMemory => format!(
+            Cause::OutOfMemory => format!(
                 "the memory limit of {} was reached; raise it with --memory",
                 bytes(self.memory)
             ),
-            End::Interrupted => "the run was interrupted".into(),
-            End::Panicked(fault) => format!("an internal error in qhl ({fault}); please report it"),
-            End::Died(how) => format!(
+            Cause::Interrupted => "the run was interrupted".into(),
+            Cause::Panicked(fault) => {
+                format!("an internal error in qhl ({fault}); please report it")
+            }
+            Cause::Died(how) => format!(
                 "the worker process died ({how}); if the machine did not run out of memory, \
                  please report it"
             ),

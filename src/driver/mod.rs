@@ -6,6 +6,8 @@ pub mod interrupt;
 mod judge;
 mod limits;
 pub mod phases;
+mod service;
+mod supervisor;
 mod worker;
 
 pub use batch::{Batch, Event, Failure};

@@ -25,16 +25,37 @@ pub struct Worker<M> {
     process: Option<libc::pid_t>,
     pipe: PipeReader,
     unread: Vec<u8>,
-    peak_memory: u64,
     messages: PhantomData<M>,
 }
 
 /// The worker's end. Each line on the pipe is a message or the text of a panic.
-pub struct Outbox<M>(Arc<PipeWriter>, PhantomData<fn(M)>);
+pub struct Outbox<M> {
+    pipe: Arc<PipeWriter>,
+    memory: u64,
+    messages: PhantomData<fn(M)>,
+}
 
-/// Why a worker sends no more.
+/// A worker that sends no more.
+#[derive(Clone, Debug)]
+pub struct Loss {
+    pub cause: Cause,
+    /// For the message that never came.
+    pub waited: Duration,
+    pub peak_memory: u64,
+}
+
+impl Loss {
+    pub fn died(how: impl std::fmt::Display) -> Loss {
+        Loss {
+            cause: Cause::Died(how.to_string()),
+            waited: Duration::ZERO,
+            peak_memory: 0,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum End {
+pub enum Cause {
     OutOfTime,
     OutOfMemory,
     Interrupted,
@@ -56,34 +77,45 @@ impl<M: Serialize + DeserializeOwned> Worker<M> {
                 let writer = Arc::new(writer);
                 report_panics(Arc::clone(&writer));
                 std::thread::spawn(move || watch(parent, memory));
-                work(&Outbox(writer, PhantomData));
+                work(&Outbox {
+                    pipe: writer,
+                    memory,
+                    messages: PhantomData,
+                });
                 exit(0)
             }
             process => Ok(Worker {
                 process: Some(process),
                 pipe,
                 unread: Vec::new(),
-                peak_memory: 0,
                 messages: PhantomData,
             }),
         }
     }
 
     /// The next message. Without one in time, the worker is killed.
-    pub fn receive(&mut self, patience: Duration) -> Result<M, End> {
-        let received = match self.line(Instant::now().checked_add(patience)) {
+    pub fn receive(&mut self, patience: Duration) -> Result<M, Loss> {
+        let started = Instant::now();
+        let cause = match self.line(started.checked_add(patience)) {
             Ok(line) => match serde_json::from_slice::<Result<M, String>>(&line) {
-                Ok(message) => message.map_err(End::Panicked),
-                Err(error) => Err(End::Panicked(format!("a garbled message: {error}"))),
+                Ok(Ok(message)) => return Ok(message),
+                Ok(Err(panic)) => Some(Cause::Panicked(panic)),
+                Err(error) => Some(Cause::Panicked(format!("a garbled message: {error}"))),
             },
-            Err(Silence::Late) => Err(End::OutOfTime),
-            Err(Silence::Closed) if interrupt::received().is_none() => match self.kill() {
-                status if status.code() == Some(OUT_OF_MEMORY) => Err(End::OutOfMemory),
-                status => Err(End::Died(status.to_string())),
-            },
-            Err(_) => Err(End::Interrupted),
+            Err(Silence::Late) => Some(Cause::OutOfTime),
+            Err(Silence::Closed) if interrupt::received().is_none() => None,
+            Err(_) => Some(Cause::Interrupted),
         };
-        received.inspect_err(|_| _ = self.kill())
+        let (status, peak_memory) = self.kill();
+        let cause = cause.unwrap_or_else(|| match status.code() {
+            Some(OUT_OF_MEMORY) => Cause::OutOfMemory,
+            _ => Cause::Died(status.to_string()),
+        });
+        Err(Loss {
+            cause,
+            waited: started.elapsed(),
+            peak_memory,
+        })
     }
 
     fn line(&mut self, deadline: Option<Instant>) -> Result<Vec<u8>, Silence> {
@@ -99,14 +131,9 @@ impl<M: Serialize + DeserializeOwned> Worker<M> {
 }
 
 impl<M> Worker<M> {
-    /// The most bytes that a worker had resident, once it has ended.
-    pub fn peak_memory(&self) -> u64 {
-        self.peak_memory
-    }
-
-    /// A process that is already exiting keeps its own status.
-    fn kill(&mut self) -> ExitStatus {
-        let mut status = 0;
+    /// Gives the status and the peak memory. A process that is already exiting keeps its own status.
+    fn kill(&mut self) -> (ExitStatus, u64) {
+        let (mut status, mut peak_memory) = (0, 0);
         if let Some(process) = self.process.take() {
             // SAFETY: the process is a child that has not been waited for, so its number is still
             // its own; all zeros is a valid `rusage`.
@@ -114,10 +141,10 @@ impl<M> Worker<M> {
                 let mut usage = std::mem::zeroed();
                 libc::kill(process, libc::SIGKILL);
                 libc::wait4(process, &mut status, 0, &mut usage);
-                self.peak_memory = resident_bytes(&usage);
+                peak_memory = resident_bytes(&usage);
             }
         }
-        ExitStatus::from_raw(status)
+        (ExitStatus::from_raw(status), peak_memory)
     }
 }
 
@@ -129,7 +156,9 @@ impl<M> Drop for Worker<M> {
 
 impl<M: Serialize> Outbox<M> {
     pub fn send(&self, message: M) {
-        write_line(&self.0, &Ok(message));
+        // An excess since the last look belongs to this message's work, not to the next.
+        keep_within(self.memory);
+        write_line(&self.pipe, &Ok(message));
     }
 }
 
@@ -152,11 +181,16 @@ fn report_panics(pipe: Arc<PipeWriter>) {
 }
 
 /// The limit is on resident memory: the deep stack and Z3 reserve far more than they touch.
+fn keep_within(memory: u64) {
+    if own_peak_memory() > memory {
+        exit(OUT_OF_MEMORY);
+    }
+}
+
+/// Ends the worker when it outgrows its memory or outlives its parent.
 fn watch(parent: u32, memory: u64) {
     while parent_id() == parent {
-        if own_peak_memory() > memory {
-            exit(OUT_OF_MEMORY);
-        }
+        keep_within(memory);
         std::thread::sleep(Duration::from_millis(10));
     }
     exit(1)

@@ -5,6 +5,7 @@
 
 mod counterexample;
 mod dirac;
+mod evaluation;
 mod execution;
 pub mod html;
 mod judgement;
@@ -16,6 +17,7 @@ mod stored;
 pub mod text;
 
 pub use counterexample::{Counterexample, Saved, Setting};
+pub use evaluation::Evaluation;
 pub use execution::Execution;
 pub use judgement::{Invariant, Judgement};
 pub use message::{Message, Place, Severity};

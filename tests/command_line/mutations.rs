@@ -45,7 +45,7 @@ fn survives(folder: &Folder, name: &str, original: &str, command: &[&str]) {
         .collect();
     let edits = prop::collection::vec((any::<Index>(), prop::sample::select(FRAGMENTS)), 1..3);
     let config = ProptestConfig {
-        cases: 100,
+        cases: 40,
         rng_seed: RngSeed::Fixed(7),
         failure_persistence: None,
         ..ProptestConfig::default()

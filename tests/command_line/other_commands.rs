@@ -1,7 +1,7 @@
-//! `qhl run`, `equiv`, `completions` and `manual`.
+//! `qhl run`, `value`, `equiv`, `completions` and `manual`.
 
 use rstest::rstest;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::BELL;
 use crate::common::Folder;
@@ -59,6 +59,43 @@ fn run_needs_no_claim_and_follows_loops() {
         .qhl(&["run", "loop.qhl"])
         .exits(0)
         .says("never ends  with probability 1/2");
+}
+
+#[rstest]
+#[case("a is |0>", "Pr(m == 0)", [json!("(2 + sqrt(2))/4"), json!("(2 + sqrt(2))/4"), json!("(2 + sqrt(2))/4")])]
+#[case("true", "Pr(m == 0)", [json!(null), json!("0"), json!("1")])]
+#[case("Pr(x == 0) >= 1/3", "Pr(x != 0)", [json!(null), json!("0"), json!("2/3")])]
+fn value_is_exact_or_has_extremes(
+    #[case] requires: &str,
+    #[case] term: &str,
+    #[case] wanted: [Value; 3],
+) {
+    let text = format!(
+        "qubit a; int m, x; triple t requires {requires} {{ H a; T a; H a; m := measure a; }}"
+    );
+    let run = Folder::with(&[("t.qhl", &text)]).qhl(&["value", "--json", "t.qhl", term]);
+    let found = &run.exits(0).json()["triples"][0];
+    assert_eq!(
+        ["value", "least", "greatest"].map(|key| found[key]["exact"].clone()),
+        wanted
+    );
+}
+
+#[rstest]
+#[case(&["Pr(q[1] is |1>)", "--requires", "q is |+1>"], 0, "value       1")]
+#[case(&["Obs(q is |11>)"], 0, "1/2 = 0.5")]
+#[case(&["Pr(true)", "--requires", "false"], 3, "no input meets")]
+#[case(&["Pr(r is |0>)"], 2, "<term>:1:4")]
+fn value_asks_about_a_circuit(
+    #[case] question: &[&str],
+    #[case] status: i32,
+    #[case] answer: &str,
+) {
+    let folder = Folder::with(&[("bell.qasm", BELL)]);
+    folder
+        .qhl(&[&["value", "bell.qasm"], question].concat())
+        .exits(status)
+        .says(answer);
 }
 
 #[rstest]

@@ -76,3 +76,17 @@ fn refuses_a_report_that_it_cannot_use(#[case] report: &str, #[case] message: &s
         .exits(2)
         .says(message);
 }
+
+#[test]
+fn a_long_loop_is_folded() {
+    let source = "qubit a; int n, m;
+triple t requires n == 0 ensures n < 500 { while n < 500 { m := measure a; n := n + 1; } }";
+    let report = r#"{"format": 1, "triples": [{"file": "t.qhl", "name": "t", "counterexample": {"exact":
+        {"parameters": {}, "states": [{"weight": "1", "variables": {}, "factors": []}], "path": []}}}]}"#;
+    let folder = Folder::with(&[("t.qhl", source), ("r.json", report)]);
+    let run = folder.qhl(&["replay", "r.json"]).exits(1);
+    assert!(run.out.lines().count() < 20, "{}", run.out);
+    run.says("while n < 500   round 1\n")
+        .says("these 2 steps 499 more times, up to round 500")
+        .says("after 500 rounds");
+}

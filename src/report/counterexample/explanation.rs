@@ -1,5 +1,6 @@
 //! A counterexample as a story: the input, what happened, and what is false at the end.
 
+use std::collections::HashSet;
 use std::time::Duration;
 
 use num_traits::ToPrimitive;
@@ -17,6 +18,7 @@ use crate::semantics::{
 };
 use crate::source::Span;
 
+const MOST_TERMS: usize = 16;
 /// A verdict does not wait long for a picture of its final state.
 const EFFORT: Duration = Duration::from_millis(500);
 /// A miss below this is hard to see in the numbers, so its size is stated.
@@ -103,8 +105,14 @@ impl Explanation {
             sides(left.into(), right.into(), nearest.cloned())
         };
         let (miss, note) = broken.comparison.as_ref().map(compared).unwrap_or_default();
+        let mut shown = HashSet::new();
+        let terms = broken
+            .terms
+            .iter()
+            .map(term)
+            .filter(|values| shown.insert(values.cells()));
         Explanation {
-            terms: broken.terms.iter().take(16).map(term).collect(),
+            terms: terms.take(MOST_TERMS).collect(),
             place: place(broken.conjunct.span, setting),
             failure: "this is false of the final distribution".into(),
             miss,
