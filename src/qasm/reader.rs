@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
+
 use super::lower::Lowering;
 use super::parser::{self, Names, Parser};
 use super::tree::StatementKind;
@@ -37,6 +39,10 @@ pub fn read(sources: &mut Sources, file: FileId, options: &Options) -> Result<Ci
     let mut circuit = reader.lowering.finish(&name)?;
     circuit.clauses = reader.clauses;
     circuit.warnings.splice(0..0, reader.warnings);
+    let mut given = FxHashSet::default();
+    circuit
+        .warnings
+        .retain(|warning| given.insert(warning.message.clone()));
     Ok(circuit)
 }
 

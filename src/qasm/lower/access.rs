@@ -150,7 +150,7 @@ impl Lowering {
             Content::Real(real) => return Ok(Value::Real(real)),
             Content::Unset => {
                 return Err(self
-                    .error("this may be read before it is given a value")
+                    .error("this variable may be read before it is given a value")
                     .with_help("give it one where it is declared"));
             }
             Content::Lost => {
@@ -221,6 +221,11 @@ impl Lowering {
             let integer = match element {
                 Value::Bit(bit) => bit.digit(),
                 Value::Int(int) | Value::Angle(int) => int.expr,
+                Value::Real(_) if self.memory.is_visible(cell) => {
+                    return Err(self
+                        .not_static("a real number that is assigned to this `angle[n]`")
+                        .with_help("give it this value where it is declared"));
+                }
                 Value::Real(real) => {
                     let real = self.snapshot(real)?;
                     self.memory.set(cell, Content::Real(real));

@@ -9,7 +9,7 @@ use super::real::Real;
 use super::value::{Sort, Value};
 use super::{Lowered, Lowering};
 use crate::core::{Expr, Param, Parameter, ParameterKind, Qubit};
-use crate::qasm::tree::{Element, Mode, Name, Node, Type};
+use crate::qasm::tree::{Element, Mode, Name, Node, NodeKind, Type};
 use crate::qasm::{Declaration, Entity};
 use crate::source::limits;
 
@@ -88,8 +88,13 @@ impl Lowering {
             self.bind(name, place);
             return Ok(());
         }
-        let visible =
-            name.global && mode != Mode::Constant && matches!(sort, Sort::Bit | Sort::Int(_));
+        let visible = name.global
+            && match sort {
+                Sort::Bit | Sort::Int(_) => mode != Mode::Constant,
+                // A hidden variable cannot start with any value.
+                Sort::Angle(Some(_)) => mode == Mode::Variable && value.is_none(),
+                _ => false,
+            };
         let mut place = self.allocate(sort, shape, visible.then_some(&*name.text))?;
         let height = self.memory.height();
         match value {
@@ -121,7 +126,11 @@ impl Lowering {
     }
 
     pub(super) fn alias(&mut self, name: &Name, original: &Node) -> Lowered<()> {
-        let place = self.fixed_place(original)?;
+        // Qiskit writes a register of loose qubits as a list.
+        let place = match &original.kind {
+            NodeKind::List(parts) if !parts.is_empty() => self.concatenation(parts)?,
+            _ => self.fixed_place(original)?,
+        };
         if name.global && place.sort == Sort::Qubit {
             self.publish(name, Entity::Alias(place.grid.items.to_vec()));
         }
@@ -200,6 +209,7 @@ impl Lowering {
         let content = match place.sort {
             Sort::Int(IntType::PLAIN) => Content::Stored,
             Sort::Int(declared) => Content::Initial(declared),
+            Sort::Angle(Some(width)) => Content::Initial(IntType::unsigned(width)),
             _ => Content::Initial(IntType::unsigned(1)),
         };
         for &cell in place.grid.items.iter() {
@@ -211,7 +221,7 @@ impl Lowering {
     fn entity(&mut self, mode: Mode, place: &Place) -> Lowered<Option<Entity>> {
         let Grid { items, shape } = &place.grid;
         if place.writable {
-            let visible = matches!(place.sort, Sort::Bit | Sort::Int(_));
+            let visible = items.iter().all(|&cell| self.memory.is_visible(cell));
             return Ok(visible.then(|| {
                 let variables: Vec<_> = items
                     .iter()

@@ -16,8 +16,8 @@ use crate::core::{Base, CommandKind, Expr, Gate, Qubit, Unitary};
 use crate::number::Num;
 use crate::qasm::tree::{Application, Callee, GateDefinition, Modifier, check_count};
 
-/// The templates that are kept, so that equal gates share their unitaries.
-const MOST_TEMPLATES: usize = 1 << 16;
+/// The gates in the templates that are kept.
+const MOST_KEPT: usize = 1 << 17;
 
 /// A gate at its arguments, as base gates on the qubits 0, 1, ….
 #[derive(Clone)]
@@ -27,8 +27,26 @@ pub struct Template {
     has_primitive_u: bool,
 }
 
-/// By the address of the gate's definition, which lives as long as the program's names.
-pub type Templates = FxHashMap<(usize, Vec<Expr>), Template>;
+/// The address of a gate's definition, which lives as long as the program's names, and its arguments.
+type Key = (usize, Vec<Expr>);
+
+/// Recent templates, so that equal gates are expanded once and share their unitaries.
+#[derive(Default)]
+pub struct Templates {
+    known: FxHashMap<Key, Template>,
+    gates: usize,
+}
+
+impl Templates {
+    fn keep(&mut self, key: Key, template: Template) {
+        if self.gates >= MOST_KEPT {
+            self.known.clear();
+            self.gates = 0;
+        }
+        self.gates += template.gates.len() + 1;
+        self.known.insert(key, template);
+    }
+}
 
 impl Lowering {
     pub(super) fn apply(&mut self, application: &Application) -> Lowered<()> {
@@ -158,7 +176,7 @@ impl Lowering {
                 .map(|real| real.expr.clone())
                 .collect::<Vec<Expr>>(),
         );
-        if let Some(template) = self.templates.get(&key) {
+        if let Some(template) = self.templates.known.get(&key) {
             return Ok(template.clone());
         }
         let outer = std::mem::take(&mut self.met_primitive_u);
@@ -182,10 +200,7 @@ impl Lowering {
             gates: gates.into(),
             has_primitive_u,
         };
-        if self.templates.len() >= MOST_TEMPLATES {
-            self.templates.clear();
-        }
-        self.templates.insert(key, template.clone());
+        self.templates.keep(key, template.clone());
         Ok(template)
     }
 

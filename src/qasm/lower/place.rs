@@ -175,7 +175,7 @@ impl Lowering {
             .with_help("index a smaller slice, or declare the index with a smaller width"))
     }
 
-    fn concatenation(&mut self, parts: &[Node]) -> Lowered<Place> {
+    pub(super) fn concatenation(&mut self, parts: &[Node]) -> Lowered<Place> {
         let places: Vec<Place> = parts
             .iter()
             .map(|part| self.fixed_place(part))
@@ -242,6 +242,10 @@ impl Lowering {
 
     fn choices(&mut self, index: &Index, size: usize) -> Lowered<Cases<Vec<usize>>> {
         let places = match index {
+            Index::One(Node {
+                kind: NodeKind::Integer(value),
+                ..
+            }) => vec![self.position(value, size)?],
             Index::One(node) => {
                 let int = self.integer_of(node)?;
                 match int.value() {

@@ -237,7 +237,12 @@ fn weight(body: &[Statement]) -> u64 {
             gate: Callee::Defined(gate),
             modifiers,
             ..
-        }) if modifiers.is_empty() => Some(gate.weight),
+        }) if !modifiers
+            .iter()
+            .any(|modifier| matches!(modifier, Modifier::Power(_))) =>
+        {
+            Some(gate.weight)
+        }
         StatementKind::Evaluate(nodes) => Some(nodes.first().map_or(0, call)),
         StatementKind::Apply(_)
         | StatementKind::Declare(_)

@@ -275,6 +275,10 @@ fn known_and_run_time_values_agree(
 #[case("gate nothing(t) { } nothing(1) ; qubit x; x x; bit r = measure x;", 1)]
 #[case("qubit q; bit r; while (!r) { reset q; h q; r = measure q; }", 1)]
 #[case("qubit\u{a0}q; rx(−π) q; bit[1] r = “0”; r = measure q;", 1)]
+#[case(
+    "qubit a; qubit b; let q = {b, a}; x q[0]; bit[2] r; r[0] = measure a; r[1] = measure b;",
+    2
+)]
 fn a_program_gives_its_result(#[case] program: &str, #[case] result: i64) {
     assert_eq!(results(&circuit(program), &[]), [(result, Num::one())]);
 }
@@ -348,6 +352,7 @@ fn what_may_be_undefined_is_claimed_to_be_defined(#[case] program: &str, #[case]
 #[case("uint[4] r;", 13, 1)]
 #[case("uint[4] r; r = 3;", 3, 0)]
 #[case("int r;", 77, 0)]
+#[case("angle[4] r; r <<= 1;", 10, 1)]
 #[case("bit[2] r;", 0, 0)]
 fn a_variable_without_a_value_has_any_of_its_type(
     #[case] program: &str,

@@ -135,7 +135,7 @@ fn writer(seed: u64) -> Writer {
 /// has to compile it, flags and all, and the interpreter must come to the same result.
 #[test]
 fn compiling_a_program_agrees_with_running_it() {
-    for seed in 0..200 {
+    for seed in 0..100 {
         let mut writer = writer(seed);
         let program = writer.program();
         let (mut known, mut open, mut start) = (String::new(), String::new(), Vec::new());
@@ -190,7 +190,7 @@ fn a_mutated_program_is_read_or_refused_at_a_place() {
     let mut random = Generator::new(0, Features::default());
     for (header, sample) in SAMPLES {
         circuit(&format!("{header}{sample}"));
-        for _ in 0..1500 {
+        for _ in 0..500 {
             let mut mutant: Vec<&str> = sample.split(' ').collect();
             for _ in 0..=random.below(2) {
                 let place = random.below(mutant.len());

@@ -1,0 +1,8 @@
+// @ensures Obs(q is |1>) == sin(theta / 2)^2
+OPENQASM 3.0;
+include "stdgates.inc";
+input float[64] theta;
+qubit q;
+h q;
+rz(theta) q;
+h q;
