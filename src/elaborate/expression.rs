@@ -8,12 +8,12 @@ use super::Checked;
 use super::elaborator::Elaborator;
 use super::list::List;
 use super::logic::Connective;
-use super::scope::{Callable, Declared, Item, counted};
+use super::scope::{Callable, Declared, Item};
 use super::states::Vector;
 use super::value::{Facts, Kind, Sort, Value};
 use crate::core::{self, Bound, Function, Ket, Var};
 use crate::number::Num;
-use crate::source::{Diagnostic, Span, limits};
+use crate::source::{Diagnostic, Span, counted, limits};
 use crate::syntax::tree::{
     Binder, BinderKind, Call, Chain, Definition, Expr, ExprKind, Infix, Name,
 };

@@ -4,7 +4,7 @@ use super::Checked;
 use super::elaborator::Elaborator;
 use super::value::Value;
 use crate::core::{Function, Operator};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, counted};
 use crate::syntax::tree::{Call, Expr};
 
 #[derive(Clone, Copy)]
@@ -90,10 +90,7 @@ impl Library {
         if counts.contains(&given) {
             return Ok(());
         }
-        let message = format!(
-            "`{name}` does not take {}",
-            super::scope::counted(given, "argument")
-        );
+        let message = format!("`{name}` does not take {}", counted(given, "argument"));
         Err(Diagnostic::new(call.name.span, message).with_help(format!("write `{name}({form})`")))
     }
 }

@@ -7,11 +7,11 @@ use super::Checked;
 use super::elaborator::Elaborator;
 use super::list::List;
 use super::matrix::label;
-use super::scope::{Declared, GateName, Procedure, UserGate, counted};
+use super::scope::{Declared, GateName, Procedure, UserGate};
 use super::statement::Commands;
 use super::value::{Kind, Value};
 use crate::core::{self, Command, CommandKind, Gate, Qubit};
-use crate::source::{Diagnostic, Span, limits};
+use crate::source::{Diagnostic, Span, counted, limits};
 use crate::syntax::tree::{Application, GateAction, Modifier};
 
 /// Powers commute with controls, so any row of modifiers comes to this.

@@ -9,7 +9,7 @@ use super::value::{Facts, Kind, Sort, Value, known_truth};
 use crate::core::{
     self, Assertion, AssertionKind, Block, Bound, CommandKind, Operator, Qubit, Relation, Term,
 };
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, counted};
 use crate::syntax::tree::{Binder, BinderKind, Chain, Expr, Infix, Statement};
 
 #[derive(Debug)]
@@ -318,10 +318,7 @@ impl<'a> Elaborator<'a> {
         let range = Kind::Range(Box::new([Some(outcomes.start), Some(outcomes.end)]));
         let possible = self.membership(&outcome, &Value::leaf(range, span), span)?;
         if possible.truth() == Some(false) {
-            let message = format!(
-                "this is no outcome of {}",
-                super::scope::counted(qubits.len(), "qubit")
-            );
+            let message = format!("this is no outcome of {}", counted(qubits.len(), "qubit"));
             return Err(Diagnostic::new(outcome.span, message)
                 .with_help("the outcomes of n qubits run from 0 to 2^n - 1"));
         }

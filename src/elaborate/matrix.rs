@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use super::Checked;
 use super::elaborator::Elaborator;
-use super::scope::counted;
 use super::value::Value;
 use crate::core::{Base, Unitary};
 use crate::number::{Matrix, Num};
-use crate::source::{Diagnostic, Span, limits};
+use crate::source::{Diagnostic, Span, counted, limits};
 use crate::syntax::tree::Expr;
 
 /// The name of a matrix gate with its arguments, as in `G(1/2)`.

@@ -10,7 +10,7 @@ use super::functions::{self, Library};
 use super::value::{Kind, Value};
 use crate::core::builtin::{self, BUILTINS, Builtin};
 use crate::core::{Signature, Unitary};
-use crate::source::{Diagnostic, FileId, Span, did_you_mean};
+use crate::source::{Diagnostic, FileId, Span, counted, did_you_mean};
 use crate::syntax::tree::{Application, Call, Definition, Expr, GateBody, Name, Statement};
 
 /// How many declarations are visible: those made before the text that is being read.
@@ -297,11 +297,6 @@ impl GateName<'_> {
             GateName::Builtin(builtin) => builtin.qubits,
         }
     }
-}
-
-/// "1 qubit", "2 qubits".
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn check_arguments(call: &Call, expected: usize, declared_at: Span) -> Checked<()> {

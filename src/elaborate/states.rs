@@ -7,10 +7,9 @@ use super::Checked;
 use super::elaborator::Elaborator;
 use super::list::repeated;
 use super::logic::simple;
-use super::scope::counted;
 use super::value::{Facts, Kind, Value};
 use crate::core::{Assertion, AssertionKind, Atom, Expr, Ket, Operator, Pauli, PauliString, Qubit};
-use crate::source::{Diagnostic, Span, limits, plain_char};
+use crate::source::{Diagnostic, Span, counted, limits, plain_char};
 
 #[derive(Debug)]
 pub(super) struct Vector {

@@ -8,7 +8,7 @@ use super::Checked;
 use super::list::List;
 use super::logic::Proposition;
 use super::states::{Space, Vector};
-use crate::core::{Assertion, AssertionKind, Expr, Term, TermKind, Var};
+use crate::core::{Assertion, AssertionKind, Expr, Operator, Term, TermKind, Var};
 use crate::number::Num;
 use crate::source::{Diagnostic, Span};
 
@@ -143,7 +143,13 @@ impl Value {
     }
 
     pub fn mismatch(&self, wanted: &str, help: &str) -> Diagnostic {
-        let message = format!("expected {wanted}, found {}", self.description());
+        let found = match &self.kind {
+            Kind::Number(Expr::Constant(value), _) if value.size() < 4 && value.bits() < 64 => {
+                format!("the number {value}")
+            }
+            _ => self.description().to_owned(),
+        };
+        let message = format!("expected {wanted}, found {found}");
         Diagnostic::new(self.span, message).with_help(help)
     }
 
@@ -306,14 +312,19 @@ pub(super) fn known_truth(assertion: &Assertion) -> Option<bool> {
     }
 }
 
-/// The first bit is least significant.
+/// The first bit is least significant. A very wide register is split in halves, since its weights
+/// would take memory in the square of its width.
 fn binary_value(bits: &List) -> Expr {
-    let weighted = |(place, bit)| match place {
-        0 => Expr::Var(Var(bit)),
-        _ => {
-            let weight = Expr::int(BigInt::from(1) << place);
-            Expr::binary(crate::core::Operator::Times, weight, Expr::Var(Var(bit)))
-        }
+    const WIDEST_SUM: usize = 1 << 14;
+    let shifted = |value, places: usize| match places {
+        0 => value,
+        _ => Expr::binary(Operator::Times, Expr::int(BigInt::from(1) << places), value),
     };
-    Expr::sum(bits.iter().enumerate().map(weighted))
+    if bits.len() > WIDEST_SUM {
+        let half = bits.len() / 2;
+        let [low, high] = [0..half, half..bits.len()].map(|part| binary_value(&bits.slice(part)));
+        return Expr::sum([low, shifted(high, half)]);
+    }
+    let summands = bits.iter().enumerate();
+    Expr::sum(summands.map(|(place, bit)| shifted(Expr::Var(Var(bit)), place)))
 }

@@ -34,3 +34,8 @@ impl Diagnostic {
         self
     }
 }
+
+/// "1 qubit", "2 qubits".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

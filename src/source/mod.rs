@@ -9,6 +9,6 @@ mod suggest;
 mod tests;
 
 pub use decode::plain_char;
-pub use diagnostic::Diagnostic;
+pub use diagnostic::{Diagnostic, counted};
 pub use files::{FileId, Location, SourceFile, Sources, Span};
 pub use suggest::{did_you_mean, nearest};

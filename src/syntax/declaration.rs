@@ -7,7 +7,7 @@ use super::tree::{
 };
 use super::{literal, slips};
 use crate::core::Expectation;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, did_you_mean};
 
 const FIRST_WORDS: [&str; 8] = [
     "const", "qubit", "int", "let", "gate", "proc", "import", "triple",
@@ -40,7 +40,7 @@ impl Parser<'_> {
     fn no_declaration(&self) -> Diagnostic {
         let help = slips::foreign_declaration(self.token.text).map(str::to_owned);
         let help = help
-            .or_else(|| crate::source::did_you_mean(self.token.text, FIRST_WORDS))
+            .or_else(|| did_you_mean(self.token.text, FIRST_WORDS))
             .or_else(|| {
                 let advice = "statements stand inside a `triple` or a `proc`";
                 (self.token.kind == Kind::Name).then(|| advice.to_owned())

@@ -36,11 +36,6 @@ pub fn is_reserved(word: &str) -> bool {
     )
 }
 
-/// Whether the text is one word, reserved or not.
-pub fn is_name(text: &str) -> bool {
-    text.starts_with(starts_word) && text.chars().all(continues_word)
-}
-
 /// `$` starts the physical qubits of OpenQASM.
 fn starts_word(character: char) -> bool {
     character.is_alphabetic() || matches!(character, '_' | '$')

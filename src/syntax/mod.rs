@@ -11,5 +11,5 @@ mod statement;
 mod tests;
 pub mod tree;
 
-pub use lexer::{is_name, is_reserved};
+pub use lexer::is_reserved;
 pub use parser::Parser;

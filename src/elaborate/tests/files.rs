@@ -1,8 +1,9 @@
 use rstest::rstest;
 
 use super::{body, clauses, complaint, read};
-use crate::core::{Expectation, Triple};
+use crate::core::{CommandKind, Expectation, Triple, Valuation, Var};
 use crate::elaborate::{Clauses, Loaded, Options, load, load_qasm};
+use crate::number::Num;
 use crate::print;
 use crate::source::{Diagnostic, Sources, Span};
 
@@ -135,4 +136,27 @@ fn a_query_sees_the_names_of_the_file_and_of_the_triple() {
     let term = scope.term(&mut sources, triple, "won - p").unwrap();
     assert_eq!(print::term(triple, &term), "Pr(x == 1) - p");
     assert!(scope.term(&mut sources, triple, "x").is_err());
+}
+
+#[test]
+fn a_very_wide_bit_register_has_its_binary_value() {
+    struct EveryThird;
+    impl Valuation for EveryThird {
+        fn variable(&self, var: Var) -> Option<Num> {
+            Some(i64::from(var.0.is_multiple_of(3)).into())
+        }
+    }
+    let files = [
+        (
+            "main.qhl",
+            r#"import "c.qasm" as C; int x; triple t { x := c; }"#,
+        ),
+        ("c.qasm", "OPENQASM 2.0; qreg q[1]; creg c[16386];"),
+    ];
+    let CommandKind::Assign(_, value) = &only_triple(&files, &Clauses::default()).body[0].kind
+    else {
+        panic!("the body is an assignment");
+    };
+    let expected = ((num_bigint::BigInt::from(1) << 16386) - 1) / 7;
+    assert_eq!(value.integer(&EveryThird), Ok(expected));
 }
