@@ -69,9 +69,12 @@ impl Agenda {
         !self.queue(qubit).is_empty()
     }
 
-    /// Whether a waiting gate can change the value of this qubit in the computational basis.
-    pub fn targets(&self, qubit: Qubit) -> bool {
-        self.queue(qubit).iter().rev().any(|entry| !entry.control)
+    /// The last waiting gate that can change the value of this qubit in the computational basis.
+    pub fn last_change(&self, qubit: Qubit) -> Option<usize> {
+        self.queue(qubit)
+            .iter()
+            .rfind(|entry| !entry.control)
+            .map(|entry| entry.serial)
     }
 
     /// Whether a new gate commutes with all that wait from this serial number on.

@@ -1,6 +1,7 @@
 //! Runs a list of unitary gates, several in one pass where a factor allows it.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 
@@ -10,7 +11,7 @@ use super::diagram::Diagram;
 use super::factor::{Factor, locator};
 use super::operation::Operation;
 use super::product::{Place, Product};
-use crate::budget::{Partial, Stop};
+use crate::budget::{self, Partial, Stop};
 use crate::core::Qubit;
 
 /// Writing a list out pays for at least so many entries and gates, and at most so many qubits.
@@ -21,7 +22,9 @@ const DENSE_QUBITS: usize = 21;
 const DENSE_SLACK: usize = 3;
 
 pub fn run(product: &mut Product, mut gates: &[Arc<Operation>]) -> Partial<()> {
+    let mut pace = Pace::new(gates.len());
     while !gates.is_empty() {
+        pace.check(gates.len())?;
         let holder = gates[0]
             .qubits()
             .find_map(|qubit| match product.place(qubit) {
@@ -45,6 +48,46 @@ pub fn run(product: &mut Product, mut gates: &[Arc<Operation>]) -> Partial<()> {
         gates = &gates[done..];
     }
     Ok(())
+}
+
+/// Gives up on a run that has become hopelessly slow, which leaves the time to another method.
+struct Pace {
+    since: Instant,
+    gates_then: usize,
+    was_slow: bool,
+}
+
+impl Pace {
+    fn new(gates: usize) -> Pace {
+        Pace {
+            since: Instant::now(),
+            gates_then: gates,
+            was_slow: false,
+        }
+    }
+
+    /// One slow stretch may be the machine's fault, and a state may shrink again: hence the margins.
+    fn check(&mut self, gates: usize) -> Partial<()> {
+        const STRETCH: Duration = Duration::from_millis(300);
+        const MARGIN: u128 = 8;
+        let taken = self.since.elapsed();
+        if taken < STRETCH {
+            return Ok(());
+        }
+        let needed = taken.as_millis() * gates as u128 / (self.gates_then - gates).max(1) as u128;
+        let slow = budget::remaining().is_some_and(|left| needed > MARGIN * left.as_millis());
+        if slow && self.was_slow {
+            return Err(Stop::too_large(
+                "the state has grown too large for the remaining gates to finish in time; \
+                 try a smaller instance, or raise --timeout",
+            ));
+        }
+        *self = Pace {
+            was_slow: slow,
+            ..Pace::new(gates)
+        };
+        Ok(())
+    }
 }
 
 /// Applies the leading gates on distinct single qubits, and returns their number.

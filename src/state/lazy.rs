@@ -33,7 +33,7 @@ impl Lazy {
         let known = |qubit| {
             self.product
                 .bit(qubit)
-                .filter(|_| !self.agenda.targets(qubit))
+                .filter(|_| self.agenda.last_change(qubit).is_none())
         };
         let Some(gate) = gate.specialised(known) else {
             return Ok(());

@@ -211,7 +211,13 @@ impl Scale {
             let shorter = std::mem::replace(self, other.clone());
             return self.absorb(&shorter);
         }
-        other.factors().for_each(|factor| self.times(factor));
+        self.times(&other.head);
+        if !self.is_zero() {
+            other
+                .rest
+                .iter()
+                .for_each(|factor| self.rest.push(factor.clone()));
+        }
         other.doubt.iter().for_each(|why| self.doubt(why.clone()));
     }
 
@@ -243,7 +249,7 @@ impl Scale {
             match unmatched.get_mut(factor) {
                 Some(count @ 1..) => {
                     *count -= 1;
-                    shared.times(factor);
+                    shared.rest.push(factor.clone());
                 }
                 _ => mine.rest.push(factor.clone()),
             }
@@ -270,12 +276,10 @@ impl Scale {
             .iter()
             .try_fold(self.head.clone(), |product, factor| {
                 budget::check()?;
-                let product = checked_product(&product, factor)?;
-                if product.size() > 8 * LONGEST_AMPLITUDE {
-                    Err(too_many_terms())
-                } else {
-                    Ok(product)
+                if product.size() > LONGEST_AMPLITUDE && factor.size() > 1 {
+                    return Err(too_many_terms());
                 }
+                checked_product(&product, factor)
             })
     }
 }

@@ -152,7 +152,7 @@ impl Space {
             }
             Kind::All(parts) => {
                 let mut answer = Ok(true);
-                for part in parts {
+                for part in earliest_first(parts, state) {
                     match budget::check().and_then(|()| part.contains_factors(state)) {
                         Ok(true) => {}
                         Err(doubt @ Stop::Undecided(_)) => answer = Err(doubt),
@@ -274,6 +274,21 @@ impl Space {
             .map(|vector| State::from_dense(width, vector).settled());
         Space::span(self.qubits.clone(), vectors.collect::<Partial<_>>()?)
     }
+}
+
+/// A part that needs few of the waiting gates may fail before the others become too costly.
+fn earliest_first<'a>(parts: &'a [Space], state: &State) -> Vec<&'a Space> {
+    let lazy = state.lazy();
+    let mut parts: Vec<&Space> = parts.iter().collect();
+    if !lazy.agenda.is_empty() {
+        parts.sort_by_cached_key(|part| {
+            part.qubits
+                .iter()
+                .map(|&qubit| lazy.agenda.last_change(qubit))
+                .max()
+        });
+    }
+    parts
 }
 
 fn after(state: &State, gates: impl IntoIterator<Item = Operation>) -> Partial<State> {

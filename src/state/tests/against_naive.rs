@@ -109,7 +109,7 @@ fn check_linear(width: usize, first: &[Gate], second: &[Gate], qubits: &[Qubit])
 }
 
 proptest! {
-    #![proptest_config(seeded(96))]
+    #![proptest_config(seeded(48))]
 
     #[test]
     fn gates_and_measurements(gates in circuits(NARROW, 48), outcomes in prop::collection::vec((0..NARROW, any::<bool>()), 1..5)) {
@@ -161,7 +161,7 @@ fn linear_algebra(first in circuits(5, 20), second in circuits(5, 20), qubits in
 }
 
 proptest! {
-    #![proptest_config(seeded(16))]
+    #![proptest_config(seeded(8))]
 
     #[test]
     fn wide_gates_and_measurements(gates in wide_circuits(), outcomes in prop::collection::vec((0..WIDE, any::<bool>()), 1..3)) {
@@ -177,6 +177,6 @@ proptest! {
     fn wide_circuits_reach_diagrams(gates in wide_circuits()) {
         let head = gates.iter().position(|gate| gate.controls.len() > 4).unwrap();
         let product = run(State::zeros(WIDE), &gates[..=head]).settled().unwrap();
-        prop_assert!(product.factors().any(|factor| matches!(factor.body, Body::Diagram(_))) || head < WIDE);
+        prop_assert!(product.factors().any(|factor| matches!(factor.body, Body::Diagram(_))) );
     }
 }

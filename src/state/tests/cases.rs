@@ -179,6 +179,18 @@ fn a_path_through_phase_estimation_stays_small(#[case] halves: u32, #[case] cert
 }
 
 #[test]
+fn an_early_failure_spares_the_rest_of_the_circuit() {
+    let n = 48;
+    let spread = [layer("h", 0..n), layer("t", [n - 8])].concat();
+    let state = run(State::zeros(n), &[spread, inverse(&fourier(n))].concat());
+    assert!(!is(
+        (0..n).rev(),
+        Ket::Literal(vec![Letter::Zero; n]),
+        &state
+    ));
+}
+
+#[test]
 fn grover_search_follows_its_recurrence() {
     let (n, rounds) = (30, 6);
     let flip = |item: usize| {

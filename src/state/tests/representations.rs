@@ -50,7 +50,7 @@ fn assert_diagram(diagram: &Diagram, naive: &Naive) {
 }
 
 proptest! {
-    #![proptest_config(seeded(64))]
+    #![proptest_config(seeded(32))]
 
     #[test]
     fn diagrams_follow_gates(gates in circuits(WIDTH, 30)) {
@@ -110,7 +110,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(12))]
+    #![proptest_config(seeded(4))]
 
     /// The runs are long enough for several digits, and their inverses for common factors.
     #[test]

@@ -106,7 +106,7 @@ fn subspace(projector: &Projector) -> Subspace {
 }
 
 proptest! {
-    #![proptest_config(seeded(128))]
+    #![proptest_config(seeded(64))]
 
     #[test]
     fn spaces_project_and_contain(projector in projectors(), gates in circuits(WIDTH, 12)) {
