@@ -1,7 +1,5 @@
 //! Terms as SMT-LIB text. The solver reads the very text that `--emit-smt` writes.
 
-use std::fmt::Write;
-
 use num_traits::{One, Signed, Zero};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -238,15 +236,20 @@ fn numeral(value: &Rational, sort: Sort) -> String {
     }
 }
 
-pub(super) fn variable_name(variable: Term) -> String {
+/// The name of a symbol inside Z3, which is its spelling without the bars.
+pub(super) fn bare_name(symbol: Term) -> String {
+    variable_name(symbol).trim_matches('|').to_owned()
+}
+
+fn variable_name(variable: Term) -> String {
     match &*variable.node() {
         Node::Symbol(name, sort, _) => symbol_name(name, *sort),
         _ => unreachable!("only symbols are bound or read from a model"),
     }
 }
 
-/// A distinct simple symbol for each name and sort. The prefix keeps it clear of SMT-LIB's own
-/// words, and `%` escapes every character that a symbol cannot hold.
+/// A distinct symbol for each name and sort. The prefix keeps it clear of SMT-LIB's own words,
+/// and `#` escapes every character that a quoted symbol cannot hold.
 fn symbol_name(name: &str, sort: Sort) -> String {
     let mut symbol = String::from(match sort {
         Sort::Bool => "b.",
@@ -255,11 +258,16 @@ fn symbol_name(name: &str, sort: Sort) -> String {
     });
     for character in name.chars() {
         match character {
-            '[' => symbol.push('<'),
-            ']' => symbol.push('>'),
-            'a'..='z' | 'A'..='Z' | '0'..='9' | '_' | '.' | '!' | '@' => symbol.push(character),
-            _ => write!(symbol, "%{:x}%", u32::from(character)).expect("a string takes any text"),
+            ' '..='~' if !"|\\#".contains(character) => symbol.push(character),
+            _ => symbol.push_str(&format!("#{:x}#", u32::from(character))),
         }
     }
-    symbol
+    let is_simple = symbol
+        .chars()
+        .all(|c| c.is_ascii_alphanumeric() || "_.!@".contains(c));
+    if is_simple {
+        symbol
+    } else {
+        format!("|{symbol}|")
+    }
 }

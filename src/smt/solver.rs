@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use z3::ast::{Ast, Dynamic};
 use z3::{AstKind, DeclKind, FuncDecl, Params, SatResult, Solver};
 
-use super::script::variable_name;
+use super::script::bare_name;
 use super::{Sort, Term};
 use crate::budget::{self, Partial, Stop};
 use crate::number::Rational;
@@ -101,7 +101,7 @@ fn to_z3(symbol: Term) -> Dynamic {
         .iter()
         .map(|argument| argument as &dyn Ast)
         .collect();
-    FuncDecl::new(variable_name(symbol), &domain, &sort(symbol)).apply(&arguments)
+    FuncDecl::new(bare_name(symbol), &domain, &sort(symbol)).apply(&arguments)
 }
 
 #[derive(Default)]
