@@ -61,9 +61,10 @@ pub(super) fn plain_line_ends(text: String) -> String {
 
 /// The ASCII character that a typographic one stands for: a space for any blank or invisible
 /// character, `-` for a minus sign or a dash, `>` for `⟩`. Others stand for themselves.
+#[inline]
 pub fn plain_char(character: char) -> char {
     match character {
-        '\n' => '\n',
+        '\n' | ' '..='~' => character,
         '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}' => ' ',
         '\u{2010}'..='\u{2014}' | '−' => '-',
         '“' | '”' | '„' => '"',

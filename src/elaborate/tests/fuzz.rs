@@ -1,4 +1,5 @@
 //! Seeded mutations of good files: each is read or refused, and what is read prints and reads back.
+//! `QHL_FUZZ_ROUNDS` sets how many are tried.
 
 use super::{Options, read};
 use crate::print::tests::assert_reads_back;
