@@ -143,8 +143,8 @@ def qcec_matches(folder: Path) -> Iterator[Match]:
     for family, n in families:
         original = family(n)
         right = circuits.transpiled(original)
-        middle = len(right) // 2
-        wrong = right[:middle] + right[middle + 1 :]
+        lost = len(right) // 3
+        wrong = right[:lost] + right[lost + 1 :]
         for word, other, equal in (("transpiled", right, True), ("a gate lost", wrong, False)):
             files = write_pair(folder, f"{family.__name__}_{equal}", [original, other])
             run = partial(time_call, "mqt.qcec", partial(qcec_agrees, files, equal))

@@ -143,6 +143,8 @@ impl<'a, E: Engine> Machine<'a, E> {
             None if self.logic.decide(guard)? => self.qubits.measure(&mut self.logic, qubit)?,
             None => false.into(),
         };
+        // A syndrome does not depend on the corrections of earlier rounds, though it looks so.
+        let outcome = self.logic.affine_value(&outcome).unwrap_or(outcome);
         let outcome = self.logic.reduce(&outcome);
         self.events
             .push((guard.clone(), Event::Outcome(outcome.clone())));

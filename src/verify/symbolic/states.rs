@@ -2,75 +2,82 @@
 
 use num_bigint::BigInt;
 
-use super::GenericAngles;
-use super::shape::Shape;
+use super::shape::Compressed;
+use super::{Angles, GenericAngles};
 use crate::budget::Partial;
 use crate::core::{
-    Assertion, AssertionKind, Atom, Claim, Expr, Footprint, Ket, Param, Parameter, ParameterKind,
-    Relation, Triple,
+    Assertion, AssertionKind, Atom, Claim, Command, CommandKind, Expr, Ket, Param, Parameter,
+    ParameterKind, Qubit, Relation, Triple, Valuation,
 };
 use crate::number::Num;
 use crate::semantics::Value;
 use crate::source::Span;
-use crate::state::{self, Arguments, State};
+use crate::state::State;
 use crate::verify::reference::with_atoms;
 use crate::verify::witness::Lead;
 
-/// The widest state that is made a parameter.
-const WIDEST: usize = 8;
-
-/// A triple in which each small state of the precondition that is not a stabiliser state has
-/// become a parameter. It implies the original; and a code that keeps one such state keeps all.
+/// A triple in which a state that is required and claimed again, perhaps encoded, has become a
+/// parameter, unless it is a stabiliser state. It implies the original; and as a rule a protocol
+/// that keeps one such state keeps all.
 pub struct Generalised {
     pub triple: Triple,
     /// What the parameters after the original ones stand for.
-    kets: Vec<Ket>,
+    vectors: Vec<Vec<Num>>,
 }
-
-impl Arguments for GenericAngles {}
 
 impl Generalised {
     pub fn of(triple: &Triple) -> Generalised {
         let conjuncts = triple
             .assertions()
             .map(|(requires, _)| requires.conjuncts());
-        let kets: Vec<Ket> = conjuncts
+        let required = conjuncts
             .iter()
             .flatten()
-            .filter_map(particular_state)
-            .collect();
-        if kets.is_empty() {
+            .filter_map(|conjunct| match conjunct.kind() {
+                AssertionKind::Atom(atom) => particular_state(atom),
+                _ => None,
+            });
+        let vectors: Vec<Vec<Num>> = required.map(|(_, vector)| vector).collect();
+        let mut uses = 0;
+        let general = (!vectors.is_empty()).then(|| {
+            with_atoms(triple, |atom, span| {
+                let (compressed, vector) = particular_state(atom)?;
+                let index = vectors.iter().position(|required| *required == vector)?;
+                uses += 1;
+                Some(with_parameter(
+                    compressed,
+                    Param(triple.parameters.len() + index),
+                    span,
+                ))
+            })
+        });
+        let Some(mut general) = general.filter(|_| uses > vectors.len()) else {
             return Generalised {
                 triple: triple.clone(),
-                kets,
+                vectors: Vec::new(),
             };
-        }
-        let mut general = with_atoms(triple, |atom, span| {
-            let index = kets
-                .iter()
-                .position(|ket| atom.kets() == std::slice::from_ref(ket))?;
-            let (param, width) = (Param(triple.parameters.len() + index), atom.qubits().len());
-            Some(is(atom, Ket::Param { param, width }, span))
-        });
-        general.parameters.extend(kets.iter().map(|ket| Parameter {
-            name: "state".into(),
-            kind: ParameterKind::State(ket.width()),
-        }));
+        };
+        general
+            .parameters
+            .extend(vectors.iter().map(|vector| Parameter {
+                name: "state".into(),
+                kind: ParameterKind::State(vector.len().ilog2() as usize),
+            }));
         Generalised {
             triple: general,
-            kets,
+            vectors,
         }
     }
 
     /// A lead for the original triple: the references of the new parameters are used up.
     pub fn specialise(&self, mut lead: Lead) -> Partial<Lead> {
-        for ket in self.kets.iter().rev() {
+        for vector in self.vectors.iter().rev() {
             lead.parameters.pop();
             let param = Param(lead.parameters.len());
             if let Some((_, references)) = lead.links.pop_if(|(linked, _)| *linked == param) {
-                let amplitudes = state::vector(ket, &GenericAngles)?.to_dense()?;
-                let conjugate: Vec<Num> = amplitudes.iter().map(Num::conj).collect();
-                let conjugate = State::from_dense(ket.width(), &conjugate);
+                let conjugate: Vec<Num> = vector.iter().map(Num::conj).collect();
+                let conjugate = State::from_dense(references.len(), &conjugate)
+                    .substitute(&|angle| GenericAngles.parameter(Param(angle as usize)))?;
                 lead.subspace = lead.subspace.contract(&references, &conjugate)?;
             }
         }
@@ -78,24 +85,54 @@ impl Generalised {
     }
 }
 
-/// The ket of `r is ket`, if no run can change it and it has no shape.
-fn particular_state(conjunct: &Assertion) -> Option<Ket> {
-    let AssertionKind::Atom(atom) = conjunct.kind() else {
+/// The vector on the pivots of `r is ket`, if no run can change it and it has no stabilisers.
+fn particular_state(atom: &Atom) -> Option<(Compressed, Vec<Num>)> {
+    let [Ket::Sum(_)] = atom.kets() else {
         return None;
     };
-    let [ket @ Ket::Sum(_)] = atom.kets() else {
-        return None;
-    };
-    let mut has_state = false;
-    ket.walk(&mut |part| has_state |= matches!(part, Ket::Param { .. }));
-    let is_fixed =
-        !has_state && ket.width() <= WIDEST && Footprint::of_assertion(conjunct).read.is_empty();
-    (is_fixed && !Shape::is_stabiliser_state(ket)).then(|| ket.clone())
+    let compressed = Compressed::of(atom.qubits(), atom.kets(), &Angles).ok()??;
+    let vector = compressed.vectors.as_ref()?.first()?.clone();
+    compressed
+        .stabilisers()
+        .ok()?
+        .is_none()
+        .then_some((compressed, vector))
 }
 
-fn is(atom: &Atom, ket: Ket, span: Span) -> Assertion {
+fn with_parameter(compressed: Compressed, param: Param, span: Span) -> Assertion {
+    let Compressed {
+        gates,
+        fixed,
+        pivots,
+        ..
+    } = compressed;
+    let fixed = fixed.into_iter().map(|(qubit, value)| {
+        let value = Expr::int(u8::from(value));
+        is(&[qubit], Ket::Basis { value, width: 1 }, span)
+    });
+    let state = is(
+        &pivots,
+        Ket::Param {
+            param,
+            width: pivots.len(),
+        },
+        span,
+    );
+    let inner = Assertion::and(fixed.chain([state]));
+    let commands = gates.into_iter().map(|gate| Command {
+        kind: CommandKind::Apply(gate),
+        span,
+    });
+    if commands.len() == 0 {
+        inner
+    } else {
+        inner.after(commands.collect::<Vec<_>>())
+    }
+}
+
+fn is(qubits: &[Qubit], ket: Ket, span: Span) -> Assertion {
     Assertion::new(
-        AssertionKind::Atom(Atom::Span(atom.qubits().into(), vec![ket])),
+        AssertionKind::Atom(Atom::Span(qubits.into(), vec![ket])),
         span,
     )
 }
@@ -109,7 +146,7 @@ pub fn on_basis_states(triple: &Triple) -> Option<Triple> {
         .iter()
         .find(|parameter| is_state(parameter))?;
     let mut basis = with_atoms(triple, |atom, span| match atom.kets() {
-        [ket] => Some(is(atom, with_basis_states(ket), span)),
+        [ket] => Some(is(atom.qubits(), with_basis_states(ket), span)),
         _ => None,
     });
     let (requires, ensures) = basis

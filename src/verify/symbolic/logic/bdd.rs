@@ -13,8 +13,9 @@ pub type Edge = u32;
 pub const FALSE: Edge = 0;
 const TRUE: Edge = 1;
 
-/// The most results that are kept. Beyond it every operation gives `None`.
-const CAPACITY: usize = 3_000_000;
+/// The most results that are kept while the program runs, and in the final search.
+const CASUAL_CAPACITY: usize = 500_000;
+const CAPACITY: usize = 3_500_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Vertex {
@@ -38,6 +39,8 @@ pub struct Diagrams {
     of_node: FxHashMap<Node, Edge>,
     /// The input at each level.
     inputs: Vec<Node>,
+    /// With this many results, every operation that needs another gives `None`.
+    capacity: usize,
 }
 
 impl Default for Diagrams {
@@ -53,13 +56,22 @@ impl Default for Diagrams {
             results: FxHashMap::default(),
             of_node: FxHashMap::default(),
             inputs: Vec::new(),
+            capacity: CASUAL_CAPACITY,
         }
     }
 }
 
 impl Diagrams {
-    pub fn is_full(&self) -> bool {
-        self.results.len() >= CAPACITY
+    /// Makes room for the final search. An order that has already failed is not kept.
+    pub fn enlarge(&mut self) {
+        if self.is_full() {
+            *self = Diagrams::default();
+        }
+        self.capacity = CAPACITY;
+    }
+
+    fn is_full(&self) -> bool {
+        self.results.len() >= self.capacity
     }
 
     pub fn of_bit(&mut self, logic: &[Definition], bit: &Bit) -> Option<Edge> {
@@ -115,7 +127,6 @@ impl Diagrams {
             return Some(edge);
         }
         let edge = if let Definition::And(left, right) = &logic[node] {
-            self.visit_products(logic, right)?;
             let (left, right) = (self.of_bit(logic, left)?, self.of_bit(logic, right)?);
             self.apply(Operation::And, left, right)?
         } else {

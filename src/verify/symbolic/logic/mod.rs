@@ -21,12 +21,21 @@ enum Definition {
     Input,
     /// A condition on unbounded integers. Only the solver looks inside; to all else it is an input.
     Opaque(Term),
+    /// The operand of higher [`Rank`] comes first.
     And(Bit, Bit),
 }
 
 /// A bit's values at 256 points. They only ever show that a proof is not worth trying, or suggest
 /// an input. For an input the last word is the sum of the others, and so for any affine function.
 type Samples = [u64; 4];
+
+/// Which of two operands has the first say in the order of a decision diagram's inputs. A plain
+/// conjunction is small in any order, and a chain is cheap if its inner end comes first.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    has_sums: bool,
+    depth: usize,
+}
 
 /// How the vectors of an engine stand to those of the program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,6 +54,7 @@ pub enum Precision {
 pub struct Logic {
     definitions: Vec<Definition>,
     samples: Vec<Samples>,
+    ranks: Vec<Rank>,
     /// For each node, the path variables below it.
     paths: Vec<Set>,
     /// See [`Logic::and`].
@@ -116,10 +126,17 @@ impl Logic {
             return product ^ &linear;
         }
         let (first, second) = (self.samples(left), self.samples(right));
+        let mut operands = [left, right].map(|operand| (self.rank(operand), operand.clone()));
+        operands.sort_by_key(|&(rank, _)| std::cmp::Reverse(rank));
+        let [(rank, higher), (_, lower)] = operands;
         let node = self.push(
-            Definition::And(left.clone(), right.clone()),
+            Definition::And(higher, lower),
             std::array::from_fn(|word| first[word] & second[word]),
         );
+        self.ranks[node] = Rank {
+            depth: rank.depth + 1,
+            ..rank
+        };
         self.paths[node] = self.support(left).union(&self.support(right));
         self.products.insert(key, &Bit::node(node) ^ &linear);
         Bit::node(node)
@@ -141,7 +158,7 @@ impl Logic {
         &self.and(condition, &(first ^ second)) ^ second
     }
 
-    pub fn is_product(&self, node: Node) -> bool {
+    fn is_product(&self, node: Node) -> bool {
         matches!(self.definitions[node], Definition::And(..))
     }
 
@@ -238,6 +255,17 @@ impl Logic {
         Bit::node(node)
     }
 
+    fn rank(&self, bit: &Bit) -> Rank {
+        let mut rank = bit
+            .nodes
+            .iter()
+            .map(|node| self.ranks[node])
+            .max()
+            .unwrap_or_default();
+        rank.has_sums |= bit.nodes.only().is_none();
+        rank
+    }
+
     fn samples(&self, bit: &Bit) -> Samples {
         let start = [if bit.negated { !0 } else { 0 }; 4];
         bit.nodes.iter().fold(start, |sum, node| {
@@ -253,6 +281,7 @@ impl Logic {
     fn push(&mut self, definition: Definition, samples: Samples) -> Node {
         self.definitions.push(definition);
         self.samples.push(samples);
+        self.ranks.push(Rank::default());
         self.paths.push(Set::default());
         self.size() - 1
     }

@@ -6,7 +6,7 @@
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
-use super::bdd::{Diagrams, FALSE};
+use super::bdd::{Edge, FALSE};
 use super::{Bit, Definition, Integer, Logic, Node};
 use crate::budget::{self, Partial};
 use crate::smt::{Model, Query, Sort, Term};
@@ -39,9 +39,7 @@ impl Logic {
     /// `None` is a proof that every goal is false wherever the assumptions hold.
     pub fn satisfy(&mut self, goals: &[Bit]) -> Partial<Option<Assignment>> {
         let _span = tracing::info_span!("search").entered();
-        if self.diagrams.is_full() {
-            self.diagrams = Diagrams::default();
-        }
+        self.diagrams.enlarge();
         let mut assumed = None;
         for (index, goal) in goals.iter().enumerate() {
             budget::check()?;
@@ -67,7 +65,7 @@ impl Logic {
     }
 
     /// `assumed` keeps the diagram of the assumptions, which is built only if a goal needs it.
-    fn find_by_diagram(&mut self, goal: &Bit, assumed: &mut Option<u32>) -> Option<Finding> {
+    fn find_by_diagram(&mut self, goal: &Bit, assumed: &mut Option<Edge>) -> Option<Finding> {
         let goal = self.diagrams.of_bit(&self.definitions, goal)?;
         if goal == FALSE {
             return Some(Finding::Impossible);

@@ -4,11 +4,12 @@ use num_complex::Complex64;
 
 use super::Paths;
 use crate::state::State;
+use crate::testing::triple;
 use crate::verify::symbolic::claims::gates_of;
 use crate::verify::symbolic::engine::Engine;
 use crate::verify::symbolic::logic::{Bit, Logic, Node, Substitution};
+use crate::verify::symbolic::tests::random;
 use crate::verify::symbolic::tests::soundness::seeds;
-use crate::verify::symbolic::tests::{random, triple};
 
 const MOST_PATHS: usize = 10;
 

@@ -1,10 +1,10 @@
-//! Constant kets as lists of amplitudes.
+//! Kets as lists of amplitudes.
 
 use std::collections::BTreeMap;
 
 use super::{is_diagonal, is_second};
 use crate::budget::Partial;
-use crate::core::Ket;
+use crate::core::{Ket, Valuation};
 use crate::number::Num;
 use crate::verify::symbolic::declined;
 use crate::verify::symbolic::set::Set;
@@ -37,8 +37,8 @@ pub fn keep_diagonal(ket: &Ket, places: &mut [bool]) {
     }
 }
 
-/// The amplitudes of a constant ket whose first qubit is at the place `start`.
-pub fn expand(ket: &Ket, start: usize, turned: &[bool]) -> Partial<Amplitudes> {
+/// The amplitudes of a ket whose first qubit is at the place `start`.
+pub fn expand(ket: &Ket, start: usize, turned: &[bool], at: &dyn Valuation) -> Partial<Amplitudes> {
     let single = |point: Set| Amplitudes::from([(point, Num::one())]);
     let mut amplitudes = Amplitudes::new();
     match ket {
@@ -62,27 +62,27 @@ pub fn expand(ket: &Ket, start: usize, turned: &[bool]) -> Partial<Amplitudes> {
             }
         }
         Ket::Basis { value, width } => {
-            let value = value.integer(&())?;
+            let value = value.integer(at)?;
             let ones = (0..*width).filter(|&place| value.bit(place as u64));
             amplitudes = single(ones.map(|place| start + place).collect());
         }
         Ket::Param { .. } => return Err(declined("a state parameter")),
         Ket::Sum(summands) => {
             for summand in summands {
-                for (point, amplitude) in expand(summand, start, turned)? {
+                for (point, amplitude) in expand(summand, start, turned, at)? {
                     *amplitudes.entry(point).or_default() += amplitude;
                 }
             }
         }
         Ket::Scale(factor, ket) => {
-            let factor = [(Set::default(), factor.value(&())?)].into();
-            amplitudes = tensor(&factor, &expand(ket, start, turned)?)?;
+            let factor = [(Set::default(), factor.value(at)?)].into();
+            amplitudes = tensor(&factor, &expand(ket, start, turned, at)?)?;
         }
         Ket::Kron(factors) => {
             let mut start = start;
             amplitudes = single(Set::default());
             for factor in factors {
-                amplitudes = tensor(&amplitudes, &expand(factor, start, turned)?)?;
+                amplitudes = tensor(&amplitudes, &expand(factor, start, turned, at)?)?;
                 start += factor.width();
             }
         }

@@ -6,6 +6,7 @@
 mod amplitudes;
 mod span;
 
+pub use self::span::Compressed;
 use self::span::of_span;
 use super::logic::{Bit, Logic};
 use super::store::Store;
@@ -32,21 +33,6 @@ impl Shape {
                     .map(|string| of_string(qubits, string))
                     .collect(),
             )),
-        }
-    }
-
-    /// Whether a sum of kets is known to be a stabiliser state.
-    pub fn is_stabiliser_state(ket: &Ket) -> bool {
-        let qubits: Vec<Qubit> = (0..ket.width()).collect();
-        of_span(&qubits, std::slice::from_ref(ket)).is_ok_and(|shape| shape.is_known())
-    }
-
-    fn is_known(&self) -> bool {
-        match self {
-            Shape::At(..) => true,
-            Shape::All(parts) => parts.iter().all(Shape::is_known),
-            Shape::After(_, inner) => inner.is_known(),
-            Shape::Unknown => false,
         }
     }
 

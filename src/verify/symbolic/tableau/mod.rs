@@ -24,8 +24,8 @@ use crate::number::Matrix;
 
 /// The widest gate that is analysed, not counting controls that have a value.
 const WIDEST: usize = 3;
-/// With more gates split than this, a proof is unlikely.
-const MOST_SPLITS: usize = 256;
+/// With more gates split than this, and one more for each qubit, a proof is unlikely.
+const FREE_SPLITS: usize = 256;
 /// The longest run of gates on one qubit that is multiplied in the hope of a Clifford gate.
 const LONGEST_RUN: usize = 8;
 
@@ -49,7 +49,7 @@ struct Run {
 pub struct Tableau {
     rows: Rows,
     runs: FxHashMap<Qubit, Run>,
-    splits: usize,
+    splits_left: usize,
     actions: Rc<RefCell<Actions>>,
 }
 
@@ -60,7 +60,7 @@ impl Engine for Tableau {
         Tableau {
             rows: Rows::zeros(qubits),
             runs: FxHashMap::default(),
-            splits: 0,
+            splits_left: FREE_SPLITS + qubits,
             actions: Rc::default(),
         }
     }
@@ -178,10 +178,10 @@ impl Tableau {
             }
             return Ok(());
         }
-        self.splits += usize::from(!generators.is_empty());
-        if self.splits > MOST_SPLITS {
-            return Err(declined("many gates that are not Clifford gates"));
-        }
+        self.splits_left = (self
+            .splits_left
+            .checked_sub(usize::from(!generators.is_empty())))
+        .ok_or_else(|| declined("many gates that are not Clifford gates"))?;
         self.rows.apply_pauli(qubits, action.offset, guard);
         for pauli in generators {
             let present = logic.approximation();

@@ -2,11 +2,11 @@
 
 use num_bigint::BigInt;
 
+use super::random;
 use super::soundness::seeds;
-use super::{random, triple};
 use crate::core::{CommandKind, Expr, Valuation, Var};
 use crate::number::Num;
-use crate::testing::Generator;
+use crate::testing::{Generator, triple};
 use crate::verify::symbolic::bounds::Bounds;
 use crate::verify::symbolic::logic::Logic;
 use crate::verify::symbolic::store::Store;

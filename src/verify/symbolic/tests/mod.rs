@@ -11,13 +11,14 @@ use crate::budget;
 use crate::core::{Expectation, Triple};
 use crate::elaborate::{self, Options};
 use crate::source::Sources;
+use crate::testing::triple;
 use crate::verify::{Decision, reference};
 
-fn triples(text: &str, n: Option<usize>) -> Vec<Triple> {
+fn triples(text: &str, n: usize) -> Vec<Triple> {
     let mut sources = Sources::default();
     let file = sources.add("test.qhl", text);
     let options = Options {
-        definitions: n.map(|n| ("n".into(), n.to_string())).into_iter().collect(),
+        definitions: vec![("n".into(), n.to_string())],
         ..Options::default()
     };
     let loaded = elaborate::load(&mut sources, file, &options);
@@ -25,10 +26,6 @@ fn triples(text: &str, n: Option<usize>) -> Vec<Triple> {
         .unwrap_or_else(|errors| panic!("{errors:?}\n{text}"))
         .module
         .triples
-}
-
-pub fn triple(text: &str) -> Triple {
-    triples(text, None).remove(0)
 }
 
 /// Whether the tableau and the sum over paths prove the triple.
@@ -47,15 +44,15 @@ fn proofs(triple: &Triple) -> [bool; 2] {
 #[case("tests/cases/scale/toffoli_ladder.qhl", 60)]
 #[case("benchmarks/families/clifford.qhl", 8)]
 #[case("benchmarks/families/decomposed_ladder.qhl", 30)]
-#[case("benchmarks/families/deutsch_jozsa.qhl", 10)]
+#[case("benchmarks/families/deutsch_jozsa.qhl", 30)]
 #[case("benchmarks/families/fourier.qhl", 12)]
 #[case("benchmarks/families/shor_code.qhl", 3)]
-#[case("benchmarks/families/steane_code.qhl", 3)]
+#[case("benchmarks/families/steane_code.qhl", 12)]
 #[case("benchmarks/families/surface_code.qhl", 3)]
 fn families_are_settled_without_help(#[case] path: &str, #[case] n: usize) {
     let text = std::fs::read_to_string(path).unwrap();
     budget::on_deep_stack(|| {
-        for triple in triples(&text, Some(n)) {
+        for triple in triples(&text, n) {
             let verified =
                 decide(&triple).map(|decision| matches!(decision, Decision::Verified(_)));
             assert_eq!(
@@ -162,12 +159,21 @@ fn a_code_keeps_a_particular_state() {
     let text = text
         .replace("(psi: state(1))", "")
         .replace("is psi", "is 3 * |0> + 4 * im * |1>");
-    let verdicts = triples(&text, Some(21))
-        .into_iter()
-        .map(|triple| decide(&triple));
+    let verdicts = triples(&text, 21).into_iter().map(|triple| decide(&triple));
     let verdicts: Vec<_> = verdicts.collect();
     assert!(matches!(
         verdicts[..],
         [Ok(Decision::Verified(_)), Ok(Decision::Refuted(_))]
     ));
+}
+
+#[rstest]
+#[case("3 * |000> + 4 * |111>", true)]
+#[case("3 * |+++> + 4 * |--->", false)]
+#[case("4 * |000> + 3 * |111>", false)]
+fn a_particular_state_is_recognised_when_encoded(#[case] encoded: &str, #[case] valid: bool) {
+    let clauses =
+        format!("requires a is 3 * |0> + 4 * |1> && (b, c) is |00> ensures (a, b, c) is {encoded}");
+    let decision = decide(&small(&clauses, "CX a, b; CX b, c;"));
+    assert_eq!(matches!(decision, Ok(Decision::Verified(_))), valid);
 }

@@ -4,10 +4,11 @@
 
 use std::time::Duration;
 
+use super::proofs;
 use super::random::{self, DECLARATIONS};
-use super::{proofs, triple};
 use crate::budget;
 use crate::core::Triple;
+use crate::testing::triple;
 use crate::verify::symbolic::decide;
 use crate::verify::{Decision, Settings, deterministic};
 
@@ -93,7 +94,7 @@ fn clifford_triples_get_the_right_verdict() {
     }
 }
 
-/// A state is prepared from its own amplitudes and tested against another spelling.
+/// Each kind of atom, in the precondition or in the postcondition.
 #[test]
 fn shapes_of_atoms_are_right() {
     check_proofs(seeds(200).map(|seed| {
