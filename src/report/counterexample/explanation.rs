@@ -194,7 +194,7 @@ fn advice(miss: Option<f64>, setting: Setting) -> Option<String> {
         }
         _ if is_below(TINY_MISS) => Some(
             "the miss is tiny, but numbers are exact here; if decimals were rounded, \
-             claim a bound instead, such as abs(p - 1/2) < 1e-9"
+             claim a bound, as in Obs(q is |0>) > 1 - 1e-9 or abs(Pr(c == 0) - 1/2) < 1e-9"
                 .into(),
         ),
         _ => None,

@@ -177,7 +177,8 @@ fn factors(vector: &State, names: &[String]) -> Partial<Vec<Factor>> {
     let mut factors = Vec::new();
     for (qubits, factor) in vector.factors() {
         let vector = match factor.amplitudes(MOST_AMPLITUDES) {
-            Some(listed) if matches!(&listed[..], [(bits, a)] if a.is_one() && !bits.contains(&true)) => {
+            Some(listed) if matches!(&listed[..], [(bits, a)] if a.is_one() && !bits.contains(&true)) =>
+            {
                 continue;
             }
             Some(listed) => Vector::Amplitudes(
