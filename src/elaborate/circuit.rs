@@ -91,7 +91,7 @@ impl Loader<'_> {
             Entity::Register(all) => (all.clone(), Some(all.len()), qubits),
             Entity::Variable(var) => (vec![var.0], None, variables),
             Entity::Bits(all) | Entity::Array(all) => (numbers(all), Some(all.len()), variables),
-            Entity::Alias(_) | Entity::Input(_) | Entity::Constant(_) => return Ok(()),
+            Entity::Alias(_) | Entity::Input | Entity::Constant(_) => return Ok(()),
         };
         let list = match (
             self.scope.values.get(&name.text, usize::MAX),
@@ -159,7 +159,7 @@ impl Loader<'_> {
 
     fn borrow(&mut self, declaration: &qasm::Declaration, qubits: &[Qubit]) {
         let item = match &declaration.entity {
-            Entity::Input(_) => Item::Input,
+            Entity::Input => Item::Input,
             Entity::Alias(own) => {
                 Item::Storage(Kind::Qubits(own.iter().map(|&at| qubits[at]).collect()))
             }

@@ -1,6 +1,6 @@
 //! What reading an OpenQASM file gives.
 
-use crate::core::{Assertion, Block, Expr, Param, Parameter, Qubit, Signature, Var};
+use crate::core::{Assertion, Block, Expr, Parameter, Qubit, Signature, Var};
 use crate::number::Rational;
 use crate::source::{Diagnostic, Span};
 
@@ -54,7 +54,8 @@ pub enum Entity {
     Bits(Vec<Var>),
     /// An array of integers, row after row.
     Array(Vec<Var>),
-    Input(Param),
+    /// The one of [`Circuit::inputs`] with this name.
+    Input,
     /// A `const`, as a literal.
     Constant(Expr),
 }

@@ -56,11 +56,9 @@ pub fn read(
             ..span
         }
     };
-    if comment.starts_with("/*") {
+    if let Some(inside) = comment.strip_prefix("/*") {
         // A `// @…` line inside is a clause that has been commented out.
-        let tags = comment[2..]
-            .lines()
-            .filter_map(|line| tag(line, &['*', '!']));
+        let tags = inside.lines().filter_map(|line| tag(line, &['*', '!']));
         return match tags
             .map(|(word, _)| word)
             .find(|word| meant(word).is_some())

@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use crate::core::builtin::Builtin;
 use crate::core::{Function, Relation};
 use crate::number::Num;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, counted};
 
 /// A declaration, by its place among all those of the program. Nothing is recursive, so each
 /// declaration stands for one thing at a time.
@@ -243,11 +243,6 @@ impl Callee {
     }
 }
 
-/// "1 qubit", "2 qubits".
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
 /// Fails unless `name` is given as many of `noun` as it takes.
 pub fn check_count(
     name: &str,
@@ -263,7 +258,7 @@ pub fn check_count(
         span,
         format!(
             "`{name}` takes {} here, but is given {given}",
-            count(taken, noun)
+            counted(taken, noun)
         ),
     ))
 }

@@ -1,6 +1,6 @@
 //! The matrices of the base gates.
 
-use crate::budget::Partial;
+use crate::budget::{Partial, Stop};
 use crate::core::Base;
 use crate::number::{Matrix, Num};
 
@@ -23,6 +23,13 @@ impl Base {
     }
 
     pub(in crate::core) fn matrix(&self, arguments: &[Num]) -> Partial<Matrix> {
+        for angle in arguments {
+            if !angle.is_real()? {
+                return Err(Stop::undecided(format!(
+                    "the angle {angle} of a gate is not real; exclude this case in `requires`"
+                )));
+            }
+        }
         let (zero, one, i) = (Num::zero, Num::one, Num::i);
         let square = |a, b, c, d| Matrix::from_rows(vec![vec![a, b], vec![c, d]]);
         let phase = |factor| square(one(), zero(), zero(), factor);

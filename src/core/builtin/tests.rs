@@ -47,6 +47,21 @@ fn each_gate_is_made_of_unitaries_on_its_own_qubits() {
 }
 
 #[test]
+fn an_angle_that_is_not_real_gives_no_matrix() {
+    assert!(Base::Rx.matrix(&[Num::i()]).is_err());
+    let cosine = Num::ratio(3, 5);
+    for angle in [
+        cosine.arccos(),
+        cosine.sqrt(),
+        cosine.ln(),
+        cosine.tan(),
+        Num::angle(0).sin(),
+    ] {
+        assert!(Base::Rx.matrix(&[angle.unwrap()]).is_ok());
+    }
+}
+
+#[test]
 fn the_manual_has_the_table() {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/gates.md");
     let page = std::fs::read_to_string(&path).unwrap();

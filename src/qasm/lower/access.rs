@@ -11,8 +11,7 @@ use super::value::{Sort, Value};
 use super::{Lowered, Lowering};
 use crate::core::{CommandKind, Expr, Footprint, Relation, Var};
 use crate::qasm::placement::rename;
-use crate::qasm::tree::count;
-use crate::source::limits;
+use crate::source::{counted, limits};
 
 impl Lowering {
     /// New cells that hold nothing yet. With a name they are variables that claims can mention.
@@ -297,7 +296,10 @@ impl Lowering {
                 elements.extend(self.register(value, width)?.into_iter().map(Value::Bit))
             }
             (_, [size, ..]) => {
-                return Err(self.error(format!("expected an array of {}", count(*size, "element"))));
+                return Err(self.error(format!(
+                    "expected an array of {}",
+                    counted(*size, "element")
+                )));
             }
         }
         Ok(())
@@ -309,13 +311,14 @@ impl Lowering {
         for var in Footprint::of_expr(&real.expr).read {
             let copy = self.memory.fresh_variable();
             self.emit(CommandKind::Assign(copy, Expr::Var(var)))?;
-            copies.insert(Expr::Var(var), Expr::Var(copy));
+            copies.insert(var, copy);
         }
         if copies.is_empty() {
             return Ok(real);
         }
-        Ok(real.with_expr(rename(&real.expr, &mut |name| {
-            copies.get(name).unwrap_or(name).clone()
+        Ok(real.with_expr(rename(&real.expr, &mut |name| match name {
+            Expr::Var(var) => Expr::Var(copies[var]),
+            _ => name.clone(),
         })))
     }
 }

@@ -7,16 +7,20 @@ use super::place::{Cases, Place, repeats};
 use super::value::{Sort, Value};
 use super::{Lowered, Lowering};
 use crate::core::Expr;
-use crate::qasm::tree::{Mode, Node, Subroutine, Type, count};
-use crate::source::{Diagnostic, Span};
+use crate::qasm::tree::{Mode, Node, Subroutine, Type};
+use crate::source::{Diagnostic, Span, counted};
 
 /// The most calls that an error lists.
 const MOST_NOTES: usize = 4;
+
+/// The work that a call counts as, so that calls which multiply are refused within seconds.
+const CALL_WORK: usize = 64;
 
 impl Lowering {
     pub(super) fn call(&mut self, subroutine: &Subroutine, arguments: &[Node]) -> Lowered<Value> {
         self.check_room(subroutine.weight)?;
         self.expand(1)?;
+        self.work(CALL_WORK)?;
         let result = subroutine
             .result
             .as_ref()
@@ -83,7 +87,7 @@ impl Lowering {
         if sort == Sort::Qubit && given.grid.items.len() != taken {
             return Err(self.error(format!(
                 "expected {}, found {}",
-                count(taken, "qubit"),
+                counted(taken, "qubit"),
                 given.grid.items.len()
             )));
         }

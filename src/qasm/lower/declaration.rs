@@ -240,7 +240,7 @@ impl Lowering {
         }
         let real = self.real(value)?;
         Ok(match self.rounded(real)?.expr {
-            Expr::Param(param) if mode == Mode::Input => Some(Entity::Input(param)),
+            Expr::Param(_) if mode == Mode::Input => Some(Entity::Input),
             literal @ (Expr::Int(_) | Expr::Constant(_)) => Some(Entity::Constant(literal)),
             _ => None,
         })

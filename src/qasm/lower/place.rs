@@ -11,7 +11,8 @@ use super::integer::{Int, IntType};
 use super::value::Sort;
 use super::{Lowered, Lowering};
 use crate::core::Relation;
-use crate::qasm::tree::{Index, Node, NodeKind, count};
+use crate::qasm::tree::{Index, Node, NodeKind};
+use crate::source::counted;
 
 /// The most cases that the run-time indices of one statement are split into.
 const MOST_CASES: usize = 4096;
@@ -281,7 +282,7 @@ impl Lowering {
             self.error(format!(
                 "index {index} is out of range: there {} {}",
                 if size == 1 { "is" } else { "are" },
-                count(size, "element")
+                counted(size, "element")
             ))
         })
     }

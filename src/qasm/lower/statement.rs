@@ -10,7 +10,8 @@ use super::place::{Cases, Place};
 use super::value::{Sort, Value};
 use super::{Lowered, Lowering};
 use crate::core::CommandKind;
-use crate::qasm::tree::{Binary, Node, NodeKind, Statement, StatementKind, count};
+use crate::qasm::tree::{Binary, Node, NodeKind, Statement, StatementKind};
+use crate::source::counted;
 
 impl Lowering {
     pub fn statement(&mut self, statement: &Statement) -> Lowered<()> {
@@ -127,8 +128,8 @@ impl Lowering {
         if measured != written {
             return Err(self.error(format!(
                 "cannot measure {} into {}",
-                count(measured, "qubit"),
-                count(written, "bit")
+                counted(measured, "qubit"),
+                counted(written, "bit")
             )));
         }
         self.in_each_case(&[qubits, bits], &mut |this, places| {

@@ -9,8 +9,7 @@ use super::real::Real;
 use super::{Lowered, Lowering};
 use crate::core::{Expr, Relation};
 use crate::number::Num;
-use crate::qasm::tree::count;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, counted};
 
 #[derive(Clone, Debug)]
 pub enum Value {
@@ -133,7 +132,7 @@ impl Lowering {
             _ => self.bits(value)?,
         };
         if bits.len() != width {
-            let message = format!("expected {}, found {}", count(width, "bit"), bits.len());
+            let message = format!("expected {}, found {}", counted(width, "bit"), bits.len());
             return Err(self
                 .error(message)
                 .with_help("take a slice of the wider one"));

@@ -9,7 +9,7 @@ use crate::source::Sources;
 /// The error's message, and the text that it points at.
 fn refusal(text: &str) -> (String, String) {
     let (sources, circuit) = read_with(&with_header(text), &Options::default());
-    let error = circuit.err().expect("the program is refused");
+    let error = circuit.expect_err("the program is refused");
     (error.message, sources.text(error.span).into())
 }
 
