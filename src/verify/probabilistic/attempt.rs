@@ -3,7 +3,7 @@
 use super::convex::Mixture;
 use super::evaluate::Opening;
 use super::instance::Instance;
-use super::landscape::Terrain;
+use super::landscape::{Landscape, Terrain, too_many_flats};
 use super::logic::Logic;
 use super::polynomial::{Pins, Polynomial};
 use super::question::Question;
@@ -35,6 +35,7 @@ pub struct Attempt<'a> {
     pub remaining: Term,
     /// Whether a proof of the instance is part of a proof of the triple.
     pub confirm: bool,
+    pub most_flats: usize,
 }
 
 impl Attempt<'_> {
@@ -56,19 +57,29 @@ impl Attempt<'_> {
             context: Term::and([self.remaining, context(&translation.conjuncts)?]),
             integers: &integers,
             leaves: &translation.leaves,
+            most_flats: self.most_flats,
         };
-        let mut outcome = Ok(Outcome::Proved);
-        for scenario in terrain.scenarios(opening)? {
+        let Landscape {
+            scenarios,
+            is_complete,
+        } = terrain.landscape(opening)?;
+        let mut outcome = if is_complete {
+            Ok(Outcome::Proved)
+        } else {
+            Err(too_many_flats())
+        };
+        for scenario in scenarios {
             let _span = tracing::info_span!("mixtures").entered();
             let task = Task {
                 scenario: &scenario,
+                pins: &scenario.pins,
                 sentences: &translation.conjuncts,
                 leaves: &translation.leaves,
                 subdistribution: question.subdistribution,
                 reals: &instance.reals,
                 integers: &integers,
                 is_concrete: instance.is_concrete(),
-                confirm: self.confirm,
+                confirm: self.confirm && is_complete,
             };
             match task.satisfy() {
                 Ok(None) => {}

@@ -46,6 +46,29 @@ impl Task<'_> {
         let Some(sorted) = self.sorted_all(conjuncts)? else {
             return Ok(None);
         };
+        let mut branch = self.branch(pins);
+        sorted.iter().for_each(|conjunct| branch.add(conjunct));
+        let mut findings = Findings::default();
+        self.explore(branch, &mut findings)?;
+        Ok(Some(findings))
+    }
+
+    /// The constraints among the conjuncts that are linear, and those of the pins.
+    pub fn plain_constraints(&self, conjuncts: &[Logic]) -> Partial<Vec<Constraint>> {
+        let sorted = conjuncts
+            .iter()
+            .map(|conjunct| self.sorted_all(std::slice::from_ref(conjunct)));
+        let sorted: Vec<Option<Vec<Linear>>> = sorted.collect::<Partial<_>>()?;
+        let mut branch = self.branch(self.pins);
+        sorted
+            .iter()
+            .flatten()
+            .flatten()
+            .for_each(|conjunct| branch.add(conjunct));
+        Ok(branch.constraints)
+    }
+
+    fn branch<'b>(&self, pins: &Pins) -> Branch<'b> {
         let mut branch = Branch {
             foreign: vec![self.scenario.condition],
             ..Branch::default()
@@ -58,10 +81,7 @@ impl Task<'_> {
                 .constraints
                 .extend(held.and_then(|held| self.constraint(&held, Sense::Zero)));
         }
-        sorted.iter().for_each(|conjunct| branch.add(conjunct));
-        let mut findings = Findings::default();
-        self.explore(branch, &mut findings)?;
-        Ok(Some(findings))
+        branch
     }
 
     /// The coordinates, then the `real` parameters.
@@ -105,7 +125,7 @@ impl Task<'_> {
         })
     }
 
-    fn constraint(&self, value: &Polynomial, sense: Sense) -> Option<Constraint> {
+    pub fn constraint(&self, value: &Polynomial, sense: Sense) -> Option<Constraint> {
         let mut coordinates = vec![Num::zero(); self.symbols().count()];
         let mut constant = Num::zero();
         for (factors, coefficient) in value.monomials() {

@@ -1,5 +1,7 @@
 //! A sentence whose terms have become polynomials in the coordinates and the parameters.
 
+use std::cmp::Ordering;
+
 use super::polynomial::Polynomial;
 use super::sentence::{Reading, Sentence};
 use crate::budget::{self, Partial};
@@ -34,13 +36,19 @@ impl Test {
 
     /// The truth, if it is the same for all values of the symbols and angles.
     pub fn truth(&self) -> Partial<Option<bool>> {
-        let constant = self
-            .difference
-            .as_constant()
-            .filter(|value| !value.is_symbolic());
-        constant
-            .map(|value| self.relation.holds(&value, &Num::zero()))
-            .transpose()
+        match self.difference.as_constant() {
+            Some(value) if !value.is_symbolic() => {
+                self.relation.holds(&value, &Num::zero()).map(Some)
+            }
+            Some(value) => Ok(signs(&value).and_then(|(least, greatest)| {
+                let mut truths =
+                    (least as i8..=greatest as i8).map(|sign| self.relation.admits(sign.cmp(&0)));
+                truths
+                    .next()
+                    .filter(|&first| truths.all(|truth| truth == first))
+            })),
+            None => Ok(None),
+        }
     }
 
     pub fn term(&self) -> Partial<Term> {
@@ -159,4 +167,22 @@ pub fn query(conjuncts: &[Logic], readable: bool) -> Partial<Query> {
         }
     }
     Ok(query)
+}
+
+/// Bounds on the sign of a function of angles: its mean, less and plus all of its amplitudes.
+fn signs(value: &Num) -> Option<(Ordering, Ordering)> {
+    const MOST_HARMONICS: usize = 256;
+    let harmonics = value
+        .harmonics()
+        .filter(|harmonics| harmonics.len() <= MOST_HARMONICS)?;
+    value.is_real().ok()?.then_some(())?;
+    let (mut mean, mut swing) = (Num::zero(), Num::zero());
+    for (amplitude, slopes) in harmonics {
+        if slopes.is_empty() {
+            mean = amplitude
+        } else {
+            swing += amplitude.abs().ok()?
+        }
+    }
+    Some(((&mean - &swing).sign().ok()?, (mean + swing).sign().ok()?))
 }

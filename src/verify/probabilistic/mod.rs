@@ -9,8 +9,10 @@
 //! 4. [`satisfy`] looks for a mixture over the cells that meets `requires` and breaks the goal, by
 //!    exact [convex] geometry where the sentence is [linear], and with Z3 where it is [not](nonlinear).
 //!
-//! [`search`] repeats that for values of the parameters where they cannot stay open.
+//! [`search`] repeats that for values of the parameters where they cannot stay open, and
+//! [`answer`] for endings of the program where the whole is too hard.
 
+mod answer;
 mod attempt;
 mod convex;
 mod evaluate;
@@ -33,7 +35,6 @@ pub use value::{Extreme, Values, value};
 
 use evaluate::Opening;
 use question::{Certainty, Goal, Question};
-use search::Search;
 
 use super::{Decision, Proof, Settings};
 use crate::budget::{self, Partial, Stop};
@@ -65,12 +66,7 @@ pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
     let (mut opening, mut doubt) = (Opening::default(), None);
     for goal in goals {
         let question = Question::new(triple, goal);
-        let found = Search {
-            question: &question,
-            opening: &mut opening,
-            confirm: true,
-        }
-        .run();
+        let found = answer::answer(&question, &mut opening, true);
         match found.and_then(|found| {
             found
                 .map(|found| refutation(triple, &found.witness))

@@ -7,7 +7,7 @@
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
 
-use super::convex::{Cell, recognise};
+use super::convex::{Answer, Cell, Sense, recognise};
 use super::linear::Findings;
 use super::logic::{self, Logic};
 use super::polynomial::{Pins, Polynomial};
@@ -17,6 +17,8 @@ use crate::number::{Matrix, Num};
 use crate::smt::{Model, Query, Sort, Term};
 
 const MOST_ROUNDS: usize = 64;
+/// With more open coordinates than this, none is tested for being forced.
+const MOST_FORCED: usize = 16;
 /// The most blocks of dimension 1 and 2 that are described to the solver in full.
 const MOST_BLOCKS: [usize; 2] = [512, 2];
 
@@ -59,6 +61,35 @@ impl Task<'_> {
         ))
     }
 
+    /// The pins, with the coordinates to which the linear conjuncts leave no choice.
+    pub fn forced(&self, conjuncts: &[Logic]) -> Partial<Option<Pins>> {
+        let constraints = self.plain_constraints(conjuncts)?;
+        let open = self
+            .scenario
+            .coordinates
+            .iter()
+            .filter(|symbol| !self.pins.contains_key(symbol));
+        if constraints.len() <= self.pins.len().max(1) || open.clone().count() > MOST_FORCED {
+            return Ok(None);
+        }
+        let Ok(Some(Answer::Possible(mixture))) = self.solve(&constraints) else {
+            return Ok(None);
+        };
+        let (values, mut pins) = (self.values(&mixture), self.pins.clone());
+        for &symbol in open {
+            let offset = Polynomial::from(symbol).minus(&values[&symbol].clone().into());
+            let is_excluded = |sign: i64| {
+                let beyond = self.constraint(&offset.scaled(&sign.into()), Sense::Positive);
+                let answer = self.solve(&[&constraints, beyond.as_slice()].concat());
+                matches!(answer, Ok(Some(Answer::Impossible(_))))
+            };
+            if is_excluded(1) && is_excluded(-1) {
+                pins.insert(symbol, values[&symbol].clone());
+            }
+        }
+        Ok(Some(pins))
+    }
+
     /// Looks for a mixture that agrees with the model on enough symbols to be linear in the rest.
     /// With `tidy`, a rounded value is taken for the short number that it seems to be.
     fn near(&self, model: &Model, tidy: bool) -> Partial<Findings> {
@@ -70,7 +101,7 @@ impl Task<'_> {
                 .and_then(|float| recognise(float, 1e-13));
             Ok((symbol, short.unwrap_or_else(|| value.into())))
         };
-        let mut pins = self.scenario.pins.clone();
+        let mut pins = self.pins.clone();
         while self.is_concrete {
             let conjuncts = self.conjuncts(&pins)?;
             if let Some(findings) = self.linear(&conjuncts, &pins)? {
@@ -88,7 +119,7 @@ impl Task<'_> {
             .iter()
             .map(|&symbol| value(symbol))
             .collect::<Partial<_>>()?;
-        pins.extend(self.scenario.pins.clone());
+        pins.extend(self.pins.clone());
         let mut findings = self.linear(&[], &pins)?.unwrap_or_default();
         findings
             .candidate
@@ -120,7 +151,7 @@ impl Task<'_> {
     /// Adds what holds of every mixture: the ranges of the probabilities, and where the cells are
     /// few and small, the coordinates as functions of density matrices.
     fn described(&self, mut query: Query) -> Partial<Query> {
-        let pinned = |value: &Polynomial| value.pinned(&self.scenario.pins);
+        let pinned = |value: &Polynomial| value.pinned(self.pins);
         let weight = pinned(&self.scenario.weight);
         for leaf in self.leaves.iter().filter(|leaf| leaf.is_probability) {
             let value = pinned(&self.scenario.values[&leaf.preterm]);

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use super::evaluate::add_projector;
 use crate::calculus::pt::Preterm;
 use crate::core::{
-    Assertion, AssertionKind, Claim, Expr, Footprint, Formula, FormulaKind, Param, Projector,
-    Relation, Term, TermKind, Triple,
+    Assertion, AssertionKind, Claim, Command, CommandKind, Expr, Footprint, Formula, FormulaKind,
+    Param, Projector, Term, TermKind, Triple,
 };
 use crate::number::Num;
 
@@ -160,7 +160,6 @@ impl Certainty {
 
 /// That the vector lies in the range of a projector.
 fn inside(projector: &Projector, source: &Term) -> Assertion {
-    use crate::core::{Command, CommandKind};
     let span = source.span();
     match projector {
         Projector::Atom(atom) => Assertion::new(AssertionKind::Atom(atom.clone()), span),

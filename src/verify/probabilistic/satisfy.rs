@@ -17,6 +17,8 @@ const CONFIRMATION: Duration = Duration::from_millis(400);
 
 pub struct Task<'a> {
     pub scenario: &'a Scenario,
+    /// Coordinates that have one value wherever the sentence holds.
+    pub pins: &'a Pins,
     pub sentences: &'a [Sentence],
     pub leaves: &'a [Leaf],
     pub subdistribution: bool,
@@ -40,13 +42,20 @@ pub struct Candidate {
 impl Task<'_> {
     /// `None` proves that the sentence cannot hold.
     pub fn satisfy(&self) -> Partial<Option<Candidate>> {
-        let conjuncts = self.conjuncts(&self.scenario.pins)?;
+        let conjuncts = self.conjuncts(self.pins)?;
         let findings = match self.scenario.links.as_boolean() {
-            Some(true) => self.linear(&conjuncts, &self.scenario.pins)?,
+            Some(true) => self.linear(&conjuncts, self.pins)?,
             _ => None,
         };
         let Some(findings) = findings else {
-            return self.nonlinear(&conjuncts);
+            return match self.forced(&conjuncts)? {
+                Some(pins) if pins.len() > self.pins.len() => Task {
+                    pins: &pins,
+                    ..*self
+                }
+                .satisfy(),
+                _ => self.nonlinear(&conjuncts),
+            };
         };
         match (findings.candidate, findings.doubt) {
             (Some(candidate), _) => Ok(Some(candidate)),
@@ -119,7 +128,7 @@ impl Task<'_> {
         let mut earlier = Vec::new();
         for function in chain {
             let function = Polynomial::linear(&self.scenario.coordinates, function.iter().cloned());
-            let value = function.pinned(&self.scenario.pins).term()?;
+            let value = function.pinned(self.pins).term()?;
             let fact = Term::and(earlier.clone()).implies(Term::int(0).at_most(value));
             let comment = match earlier.is_empty() {
                 true => "the operator of this combination is positive semidefinite",

@@ -26,6 +26,7 @@ pub struct Search<'a> {
     pub opening: &'a mut Opening,
     /// Whether proofs are put to the solver.
     pub confirm: bool,
+    pub most_flats: usize,
 }
 
 impl Search<'_> {
@@ -47,6 +48,7 @@ impl Search<'_> {
             instance,
             remaining,
             confirm: confirm && self.confirm,
+            most_flats: self.most_flats,
         }
         .run(self.opening)
     }
@@ -69,7 +71,7 @@ impl Search<'_> {
         let Some(found) = (Search {
             question: &weaker,
             opening: self.opening,
-            confirm: self.confirm,
+            ..*self
         })
         .run()
         .ok()?
@@ -196,7 +198,7 @@ impl Search<'_> {
             Some(Ok(Outcome::Lead(model))) => {
                 (samples::suggested(&model, &instance.angles), unproved)
             }
-            Some(Err(stop)) => (Vec::new(), stop),
+            Some(Err(stop)) if stop != Stop::Timeout => (Vec::new(), stop),
             _ => (Vec::new(), unproved),
         };
         self.at_angles(instance, suggested.into_iter().chain(choices))

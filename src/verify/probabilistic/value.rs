@@ -1,9 +1,10 @@
 //! What a term can be at the end of a program: its value, or its least and greatest.
 
+use super::answer::answer;
 use super::convex::{recognise, simplest_between};
 use super::evaluate::Opening;
 use super::question::{Goal, Question};
-use super::search::Search;
+
 use crate::budget::{self, Partial, Stop};
 use crate::core::{Expr, Formula, FormulaKind, Function, Relation, Term, TermKind, Triple};
 use crate::number::{Num, Rational};
@@ -83,12 +84,7 @@ impl Oracle<'_> {
             span: self.term.span(),
         };
         let question = Question::new(self.triple, Goal::Ensures(goal));
-        let found = Search {
-            question: &question,
-            opening: &mut self.opening,
-            confirm: false,
-        }
-        .run()?;
+        let found = answer(&question, &mut self.opening, false)?;
         let no_value = || Stop::undecided("the term has no exact value on an input; simplify it");
         found
             .map(|found| found.observed.ok_or_else(no_value))
@@ -131,7 +127,9 @@ impl Oracle<'_> {
         for power in [0, 2, 6, 16, 32, FARTHEST] {
             let far =
                 (bracket.reached.floor()?.max(0.into())) + (num_bigint::BigInt::from(1) << power);
-            if self.probe(bracket, far.into())? {
+            if bracket.reached.floor()?.bits() > FARTHEST.into() && bracket.reached.sign()?.is_gt()
+                || self.probe(bracket, far.into())?
+            {
                 break;
             }
         }

@@ -10,9 +10,38 @@ pub struct Cell {
     pub forms: Vec<Matrix>,
     /// A hole is the kernel of a matrix that does not vanish.
     pub holes: Vec<Matrix>,
+    pub tie: Tie,
+}
+
+/// A direction in which the integers under `E` go on has no weight of its own. It counts only
+/// together with some anchor of its group.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Tie {
+    #[default]
+    None,
+    Anchor(usize),
+    Direction(usize),
 }
 
 impl Cell {
+    /// All of its space.
+    pub fn whole(forms: Vec<Matrix>) -> Cell {
+        Cell {
+            forms,
+            holes: Vec::new(),
+            tie: Tie::None,
+        }
+    }
+
+    /// The same vectors with other forms.
+    pub fn with_forms(&self, forms: Vec<Matrix>) -> Cell {
+        Cell {
+            forms,
+            holes: self.holes.clone(),
+            tie: self.tie,
+        }
+    }
+
     pub fn dim(&self) -> usize {
         self.forms[0].rows()
     }
@@ -33,7 +62,11 @@ impl Cell {
             .iter()
             .map(|form| &adjoint * &(form * basis))
             .collect();
-        Ok((basis.cols() > 0).then_some(Cell { forms, holes }))
+        Ok((basis.cols() > 0).then_some(Cell {
+            forms,
+            holes,
+            tie: self.tie,
+        }))
     }
 
     /// Whether a vector that is not zero lies in no hole.

@@ -14,7 +14,7 @@ mod shrink;
 mod simplex;
 mod system;
 
-pub use cell::{Cell, columns, dot, form, real_entries};
+pub use cell::{Cell, Tie, columns, dot, form, real_entries};
 pub use recognise::{recognise, simplest_between};
 
 use simplex::Simplex;
@@ -102,20 +102,27 @@ fn step(system: &System) -> Partial<Step> {
             return Ok(step);
         }
     }
+    // A solution may use a direction that the next reduction would have removed.
+    let quick_rounds = if system.has_directions() {
+        0
+    } else {
+        QUICK_ROUNDS
+    };
     let mut simplex = system.simplex();
     let mut columns = Vec::new();
     for round in 0..QUICK_ROUNDS + PATIENT_ROUNDS {
         budget::check()?;
-        let Some(multipliers) = simplex.obstacle()? else {
-            return Ok(Step::Solved(columns));
-        };
-        if round == QUICK_ROUNDS {
+        let obstacle = simplex.obstacle()?;
+        if round == quick_rounds && obstacle.is_some() {
             for guess in guide::multipliers(system)? {
                 if let Some(step) = confined(guess)? {
                     return Ok(step);
                 }
             }
         }
+        let Some(multipliers) = obstacle else {
+            return Ok(Step::Solved(columns));
+        };
         match pricing::violator(system, &multipliers)? {
             Some(column) => {
                 simplex.add(system.image(&column));

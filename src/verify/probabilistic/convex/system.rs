@@ -4,7 +4,7 @@
 //! are eliminated. A slack is a cell of dimension 1, so what is left treats all alike.
 
 use super::guide::{self, Floats};
-use super::{Cell, Constraint, Mixture, Point, Sense, Simplex, columns, dot, form};
+use super::{Cell, Constraint, Mixture, Point, Sense, Simplex, Tie, columns, dot, form};
 use crate::budget::{self, Partial, Stop};
 use crate::number::{Matrix, Num, Semidefinite};
 
@@ -139,10 +139,7 @@ impl<'a> System<'a> {
     fn add_slack(&mut self, index: usize, strict: bool) {
         let scalar =
             |row: &Row| Matrix::from_rows(vec![vec![row[self.first_slack + index].clone()]]);
-        let cell = Cell {
-            forms: self.equations.iter().map(scalar).collect(),
-            holes: Vec::new(),
-        };
+        let cell = Cell::whole(self.equations.iter().map(scalar).collect());
         self.parts.push(Part::new(
             Role::Slack { index, strict },
             cell,
@@ -157,16 +154,19 @@ impl<'a> System<'a> {
             .equations
             .iter()
             .map(|row| whole.combination(&row[self.first_coordinate..]));
-        let cell = Cell {
-            forms: forms.collect(),
-            holes: whole.holes.clone(),
-        };
+        let cell = whole.with_forms(forms.collect());
         self.parts.push(Part::new(
             Role::Cell(index),
             cell,
             Matrix::identity(whole.dim()),
         ));
         Ok(())
+    }
+
+    pub fn has_directions(&self) -> bool {
+        self.parts
+            .iter()
+            .any(|part| matches!(part.cell.tie, Tie::Direction(_)))
     }
 
     pub fn rows(&self) -> usize {
@@ -233,7 +233,9 @@ impl<'a> System<'a> {
     pub fn confine(&mut self, parts: Vec<Part>) -> bool {
         let strict = |parts: &[Part]| parts.iter().filter(|part| part.is_strict()).count();
         let before = strict(&self.parts);
+        let ties: Vec<Tie> = parts.iter().map(|part| part.cell.tie).collect();
         self.parts = parts;
+        self.parts.retain(|part| !matches!(part.cell.tie, Tie::Direction(group) if !ties.contains(&Tie::Anchor(group))));
         strict(&self.parts) == before
     }
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::estimate::Estimate;
 use super::forecast::{Changes, Forecast};
-use super::slice::Sight;
+use super::slice::{Ending, Sight};
 use super::{Evaluator, Operators};
 use crate::budget::{self, Partial, Stop};
 use crate::calculus::pt::Preterm;
@@ -104,16 +104,17 @@ impl Evaluator<'_> {
         }
         let sight = self.slices.sight(reading.next);
         let unfinished = Some((reading.var, reading.qubits.to_vec(), reading.open.clone()));
+        let (view, offset) = view(sight, seen);
         let place = Place {
             node: reading.next.clone(),
             unfinished,
-            view: view(sight, seen),
+            view,
         };
         let unmeasured: Vec<Qubit> = reading
             .places()
             .map(|place| reading.qubits[place])
             .collect();
-        self.recall(place, &unmeasured, state, |this, state| {
+        self.recall(place, &offset, &unmeasured, state, |this, state| {
             this.split(reading, store, state)
         })
     }
@@ -225,18 +226,23 @@ impl Evaluator<'_> {
         if self.forks == 0 {
             return work(self, store, state);
         }
+        let (view, offset) = view(self.slices.sight(node), store.clone());
         let place = Place {
             node: node.clone(),
             unfinished: None,
-            view: view(self.slices.sight(node), store.clone()),
+            view,
         };
-        self.recall(place, &[], state, |this, state| work(this, store, state))
+        self.recall(place, &offset, &[], state, |this, state| {
+            work(this, store, state)
+        })
     }
 
     /// A value is homogeneous in the vector, and factors that it cannot see only scale it.
+    /// The memo holds it less `offset` times the weight.
     fn recall(
         &mut self,
         place: Place,
+        offset: &Num,
         also_seen: &[Qubit],
         state: State,
         work: impl FnOnce(&mut Self, State) -> Partial<Operators>,
@@ -250,23 +256,30 @@ impl Evaluator<'_> {
         let divisible =
             ray_length.size() == 1 && !ray_length.is_symbolic() && !ray_length.vanishes()?;
         let key = (place, key, (!divisible).then(|| length.clone()));
-        let value = match self.memo.values.get(&key) {
+        let (state, length, unit) = if divisible {
+            (ray, length, ray_length.inv()?)
+        } else {
+            (state, Num::one(), Num::one())
+        };
+        let mut shift = Operators::default();
+        if !offset.is_zero() {
+            shift = Operators::single(
+                Term::boolean(true),
+                Term::int(1),
+                self.weight(&state)?.scale(&(offset * &unit)),
+            );
+        }
+        let mut value = match self.memo.values.get(&key) {
             Some(known) => known.clone(),
             None => {
-                let value = if divisible {
-                    work(self, ray)?.scaled(&ray_length.inv()?)
-                } else {
-                    work(self, state)?
-                };
+                let mut value = work(self, state)?.scaled(&unit);
+                value.add(shift.scaled(&-Num::one()))?;
                 self.memo.insert(key, value.clone())?;
                 value
             }
         };
-        Ok(if divisible {
-            value.scaled(&length)
-        } else {
-            value
-        })
+        value.add(shift)?;
+        Ok(value.scaled(&length))
     }
 }
 
@@ -288,8 +301,9 @@ impl Memo {
 }
 
 /// What a node can tell of a store. Variables that only the final condition reads count for what
-/// is left of that condition, so that a sum or a parity of many outcomes has few views.
-fn view(sight: &Sight, store: Store) -> Vec<Term> {
+/// is left of that condition, so that a sum or a parity of many outcomes has few views. What is
+/// known of the integer of an `E` is no part of the view, and is given beside it.
+fn view(sight: &Sight, store: Store) -> (Vec<Term>, Num) {
     let values = |kept: &dyn Fn(usize) -> bool| -> Vec<Term> {
         sight
             .variables
@@ -307,10 +321,19 @@ fn view(sight: &Sight, store: Store) -> Vec<Term> {
                 Term::symbol(&format!("value to come@{var}"), Sort::Int),
             );
         }
-        later.condition(ending).ok()
+        match ending {
+            Ending::Condition(condition) => Some((later.condition(condition).ok()?, Num::zero())),
+            Ending::Mean(value) => {
+                let (known, rest) = later.integer(value).ok()?.linear_parts();
+                Some((Term::combination(Default::default(), rest), known.into()))
+            }
+        }
     });
     match residue {
-        Some(residue) => [values(&|var| sight.busy.contains(var)), vec![residue]].concat(),
-        None => values(&|_| true),
+        Some((residue, offset)) => (
+            [values(&|var| sight.busy.contains(var)), vec![residue]].concat(),
+            offset,
+        ),
+        None => (values(&|_| true), Num::zero()),
     }
 }

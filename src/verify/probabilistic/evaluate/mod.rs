@@ -11,6 +11,8 @@ mod forecast;
 mod measure;
 mod operators;
 mod slice;
+#[cfg(test)]
+mod tests;
 
 pub use condition::{Atoms, is_symbolic};
 pub use operators::Operators;

@@ -44,7 +44,9 @@ impl Operators {
                      or state a bound with a tolerance",
                 ));
             }
-            self.0.insert(key, matrix);
+            if !matrix.is_zero() {
+                self.0.insert(key, matrix);
+            }
         }
         if self.0.len() > MOST_PIECES {
             return Err(Stop::too_large(

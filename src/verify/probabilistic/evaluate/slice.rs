@@ -22,10 +22,17 @@ pub struct Sight {
     /// Qubits that are next reset, which a quantum condition notices if they are entangled.
     pub discarded: Indices,
     pub has_quantum_condition: bool,
-    /// The condition at the end of every path, if that is one and classical.
-    pub ending: Option<Assertion>,
+    pub ending: Option<Ending>,
     /// Greater than that of every node below.
     pub rank: usize,
+}
+
+/// What stands at the end of every path, if that is one thing and classical.
+#[derive(Clone, PartialEq)]
+pub enum Ending {
+    Condition(Assertion),
+    /// The integer of an `E`, which all the weight reaches.
+    Mean(Expr),
 }
 
 #[derive(Default)]
@@ -86,6 +93,13 @@ impl Sight {
     /// Goes from the sight of a node's operands to its own. `None` if the node changes nothing.
     fn step(&mut self, kind: &PretermKind, below: &[Preterm]) -> Option<PretermKind> {
         let operand = |at: usize| below[at].clone();
+        if matches!(
+            kind,
+            PretermKind::Sum(_) | PretermKind::Conditional(..) | PretermKind::Rounds(..)
+        ) {
+            self.ending
+                .take_if(|ending| matches!(ending, Ending::Mean(_)));
+        }
         Some(match kind {
             PretermKind::Observation(condition, projector) => {
                 self.observe(condition, projector.as_ref());
@@ -93,6 +107,7 @@ impl Sight {
             }
             PretermKind::Expectation(value) => {
                 self.see(&Footprint::of_expr(value));
+                self.ending = Some(Ending::Mean(value.clone()));
                 kind.clone()
             }
             PretermKind::Sum(_) => PretermKind::Sum(below.to_vec()),
@@ -156,7 +171,8 @@ impl Sight {
         self.see(&names);
         self.has_quantum_condition = !names.qubits.is_empty();
         let is_plain = names.written.is_empty() && !names.has_quantifier && !names.has_loop;
-        self.ending = (is_plain && names.qubits.is_empty()).then(|| condition.clone());
+        self.ending =
+            (is_plain && names.qubits.is_empty()).then(|| Ending::Condition(condition.clone()));
         if let Some(projector) = projector {
             let mut names = Footprint::default();
             add_projector(&mut names, projector);

@@ -1,13 +1,23 @@
 //! The subspace of a start, split by the truth of the quantum atoms in the guards.
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::budget::{self, Partial, Stop};
 use crate::number::Matrix;
 use crate::smt::Term;
 use crate::verify::probabilistic::convex::{Cell, columns};
 
-const MOST_FLATS: usize = 1 << 15;
+/// How many flats stand in for all, where those are too many.
+const SAMPLES: usize = 128;
+
+pub fn too_many_flats() -> Stop {
+    Stop::too_large(
+        "the quantum conditions inside `Pr` tell too many kinds of initial state apart; \
+         use `Obs`, or fix more qubits in `requires`",
+    )
+}
 
 /// A summand of one slot, beside its matrix.
 #[derive(Clone, Copy)]
@@ -30,39 +40,71 @@ pub struct Flat {
 }
 
 impl Flat {
-    /// Flats that cover this one, and whose guards are classical. An atom holds on the kernel of
-    /// its matrix. A flat comes before those that lie in its holes.
-    pub fn split(self, atoms: &FxHashMap<Term, Matrix>) -> Partial<Vec<Flat>> {
-        let (mut pending, mut flats) = (vec![self], Vec::new());
+    /// Flats that cover this one and whose guards are classical, unless they are more than `most`.
+    /// An atom holds on the kernel of its matrix. A flat comes before those in its holes.
+    pub fn split(
+        &self,
+        atoms: &FxHashMap<Term, Matrix>,
+        most: usize,
+    ) -> Partial<Option<Vec<Flat>>> {
+        let (mut pending, mut flats) = (Vec::from_iter(self.clone().if_useful()), Vec::new());
         while let Some(flat) = pending.pop() {
-            budget::check()?;
-            if flat.admissible == Term::boolean(false) || flat.pieces.is_empty() {
-                continue;
+            match flat.next_atom(atoms) {
+                Some(atom) => pending.extend(flat.by(atom, &atoms[&atom])?),
+                None if flats.len() == most => return Ok(None),
+                None => flats.push(flat),
             }
-            let Some(atom) = flat.next_atom(atoms) else {
-                flats.push(flat);
-                continue;
-            };
-            if flats.len() > MOST_FLATS {
-                return Err(Stop::too_large(
-                    "the quantum conditions inside `Pr` tell too many kinds of initial state apart; \
-                     use `Obs`, or fix more qubits in `requires`",
-                ));
+        }
+        Ok(Some(flats))
+    }
+
+    /// Some of those flats, from the generic one to ones on which many atoms hold.
+    pub fn samples(&self, atoms: &FxHashMap<Term, Matrix>) -> Partial<Vec<Flat>> {
+        let mut flats = Vec::new();
+        for sample in 0..SAMPLES {
+            let (mut current, mut depth) = (self.clone().if_useful(), 0usize);
+            while let Some(flat) = current.take() {
+                let Some(atom) = flat.next_atom(atoms) else {
+                    flats.push(flat);
+                    break;
+                };
+                depth += 1;
+                let goes_inside =
+                    sample > 0 && FxBuildHasher.hash_one((sample, depth)) % 4 <= sample as u64 % 4;
+                let mut parts = flat.by(atom, &atoms[&atom])?.into_iter();
+                current = if goes_inside {
+                    parts.next()
+                } else {
+                    parts.next_back()
+                };
             }
-            let equations = &atoms[&atom] * &flat.embedding;
-            let kernel = equations.kernel()?;
-            if kernel.dim() == kernel.ambient() {
-                pending.push(flat.with(atom, true));
-                continue;
-            }
-            let (inside, mut outside) = (flat.clone().with(atom, true), flat.with(atom, false));
-            if kernel.dim() > 0 {
-                pending.extend(inside.within(&columns(&kernel))?);
-                outside.cell.holes.push(equations);
-            }
-            pending.push(outside);
         }
         Ok(flats)
+    }
+
+    /// The part on which an atom holds and the part on which it fails, as far as they exist.
+    fn by(self, atom: Term, equations: &Matrix) -> Partial<Vec<Flat>> {
+        budget::check()?;
+        let equations = equations * &self.embedding;
+        let kernel = equations.kernel()?;
+        let parts = if kernel.dim() == kernel.ambient() {
+            [Some(self.with(atom, true)), None]
+        } else if kernel.dim() == 0 {
+            [None, Some(self.with(atom, false))]
+        } else {
+            let (inside, mut outside) = (self.clone().with(atom, true), self.with(atom, false));
+            outside.cell.holes.push(equations);
+            [inside.within(&columns(&kernel))?, Some(outside)]
+        };
+        Ok(parts
+            .into_iter()
+            .flatten()
+            .filter_map(Flat::if_useful)
+            .collect())
+    }
+
+    fn if_useful(self) -> Option<Flat> {
+        (self.admissible != Term::boolean(false) && !self.pieces.is_empty()).then_some(self)
     }
 
     fn next_atom(&self, atoms: &FxHashMap<Term, Matrix>) -> Option<Term> {

@@ -4,18 +4,24 @@
 //! A generator is (1, v) for a point and (0, v) for a direction without end.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 
-use crate::budget::{self, Partial};
+use crate::budget::{self, Partial, Stop};
 use crate::number::Rational;
 use crate::smt::{Query, Term};
 use crate::verify::probabilistic::convex::simplest_between;
 
 type Vector = Vec<Rational>;
 
-const MOST_ROUNDS: usize = 24;
+const MOST_ROUNDS: usize = 32;
+/// A curved hull is followed as far as numbers of this length.
+const CURVED_BITS: u64 = 6;
+/// The solver may fail on products of variables. The hull then has fewer faces.
+const MOST_ABANDONED: usize = 3;
+const PATIENCE: Duration = Duration::from_secs(2);
 /// A face that is overstepped by 2 to each of these powers is taken to be overstepped without end.
 const DISTANCES: [u32; 4] = [3, 10, 24, 80];
 
@@ -53,20 +59,20 @@ pub fn hull(region: Term, terms: &[Term]) -> Partial<Hull> {
         generators: Vec::new(),
     };
     // Only the solver's word makes a face true, so a wrong guess at a direction is harmless.
-    let mut faces = vec![unit];
-    for _ in 0..MOST_ROUNDS {
-        let mut complete = true;
-        for face in dual(&search.generators, size)? {
-            if !faces.contains(&face) {
-                complete = !search.overstep(&face)?;
-                if !complete {
-                    break;
-                }
-                faces.push(face);
-            }
-        }
-        if complete {
+    let (mut faces, mut abandoned) = (vec![unit], Vec::new());
+    let mut rounds = 0;
+    while rounds < MOST_ROUNDS && abandoned.len() < MOST_ABANDONED {
+        let open = dual(&search.generators, size)?
+            .into_iter()
+            .filter(|face| !faces.contains(face) && !abandoned.contains(face));
+        let length = |face: &Vector| face.iter().map(|entry| entry.denom().bits()).max();
+        let Some(face) = open.min_by_key(length) else {
             break;
+        };
+        match search.overstep(&face) {
+            Ok(true) => rounds += 1,
+            Ok(false) => faces.push(face),
+            Err(_) => abandoned.push(face),
         }
     }
     let scaled = |generator: Vector| match generator[0].clone() {
@@ -96,7 +102,10 @@ impl Search<'_> {
                 height.less(Term::int(-distance)),
                 "beyond a face of their hull",
             );
-        let Some(model) = query.check_small(if small { self.terms } else { &[] })? else {
+        let Some(model) = budget::within(PATIENCE, || {
+            query.check_small(if small { self.terms } else { &[] })
+        })?
+        else {
             return Ok(None);
         };
         let values = self.terms.iter().map(|&term| model.rational(term));
@@ -133,15 +142,15 @@ impl Search<'_> {
         }
         let blur = Rational::new(1.into(), 1000.into());
         let rounded = |entry: &Rational| simplest_between(&(entry - &blur), &(entry + &blur));
-        let direction: Vector = normalised(far.clone()).iter().map(rounded).collect();
-        self.generators.extend([
-            near,
-            if product(face, &direction).is_negative() {
-                direction
-            } else {
-                far
-            },
-        ]);
+        let direction: Vector = normalised(far).iter().map(rounded).collect();
+        let is_past = product(face, &direction).is_negative();
+        if !is_past && near.iter().any(|entry| entry.numer().bits() > CURVED_BITS) {
+            return Err(Stop::too_large(
+                "a hull is curved, and has faces without end",
+            ));
+        }
+        self.generators.push(near);
+        self.generators.extend(is_past.then_some(direction));
         Ok(true)
     }
 

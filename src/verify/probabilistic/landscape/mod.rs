@@ -13,8 +13,10 @@ mod slots;
 
 use std::rc::Rc;
 
+use num_traits::Zero;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use flats::too_many_flats;
 pub use scenario::Scenario;
 
 use family::Family;
@@ -23,7 +25,7 @@ use hull::Hull;
 use regions::Region;
 use slots::Slots;
 
-use super::convex::{Cell, Point};
+use super::convex::{Cell, Point, Tie};
 use super::evaluate::{Evaluator, Opening, Operators, Slices};
 use super::sentence::Leaf;
 use crate::budget::{self, Partial, Stop};
@@ -54,6 +56,13 @@ pub struct Terrain<'a> {
     pub context: Term,
     pub integers: &'a [Term],
     pub leaves: &'a [Leaf],
+    pub most_flats: usize,
+}
+
+pub struct Landscape {
+    pub scenarios: Vec<Scenario>,
+    /// Whether every state lies in some cell. If not, the cells are good for refuting only.
+    pub is_complete: bool,
 }
 
 /// The cells of a region.
@@ -72,10 +81,13 @@ struct Survey<'a> {
     linked: Vec<Term>,
     /// The symbols that may differ between the states of a mixture.
     variables: FxHashSet<Term>,
+    /// How many groups of cells have been numbered.
+    groups: std::cell::Cell<usize>,
+    is_complete: bool,
 }
 
 impl Terrain<'_> {
-    pub fn scenarios(&self, opening: &mut Opening) -> Partial<Vec<Scenario>> {
+    pub fn landscape(&self, opening: &mut Opening) -> Partial<Landscape> {
         let mut slices = Slices::default();
         let sliced: Vec<Preterm> = self
             .leaves
@@ -92,6 +104,8 @@ impl Terrain<'_> {
             leaves: self.leaves,
             subdistribution: self.subdistribution,
             slots: Slots::default(),
+            groups: 0.into(),
+            is_complete: true,
             linked: if has_means {
                 self.integers.to_vec()
             } else {
@@ -109,7 +123,10 @@ impl Terrain<'_> {
         for (family, flats) in &split {
             areas.extend(self.areas(family, flats, &survey)?);
         }
-        self.by_parameters(&areas, &survey)
+        Ok(Landscape {
+            scenarios: self.by_parameters(&areas, &survey)?,
+            is_complete: survey.is_complete,
+        })
     }
 
     fn flats(
@@ -151,17 +168,16 @@ impl Terrain<'_> {
         }
         survey.variables.extend(&evaluator.atoms.moving);
         let (pieces, forms) = pieces.into_iter().unzip();
-        let cell = Cell {
-            forms,
-            holes: Vec::new(),
-        };
-        Flat {
+        let cell = Cell::whole(forms);
+        let whole = Flat {
             admissible,
             pieces,
             cell,
             embedding: Matrix::identity(weight.rows()),
-        }
-        .split(&evaluator.atoms.equations)
+        };
+        let flats = whole.split(&evaluator.atoms.equations, self.most_flats)?;
+        survey.is_complete &= flats.is_some();
+        flats.map_or_else(|| whole.samples(&evaluator.atoms.equations), Ok)
     }
 
     fn areas(&self, family: &Rc<Family>, flats: &[Flat], survey: &Survey) -> Partial<Vec<Area>> {
@@ -259,6 +275,9 @@ impl Survey<'_> {
         if !hulls.contains_key(&factors) {
             hulls.insert(factors.clone(), hull::hull(region.formula, &factors)?);
         }
+        let Hull { points, limits } = &hulls[&factors];
+        let hull_has_directions = limits.iter().any(|limit| limit[0].is_zero());
+        let group = self.groups.replace(self.groups.get() + 1);
         let cell = |generator: &[Rational]| {
             let dim = flat.embedding.cols();
             let mut forms = vec![Matrix::zeros(dim, dim); self.slots.all.len()];
@@ -266,9 +285,14 @@ impl Survey<'_> {
                 let at = factors.binary_search(&piece.factor).map_or(0, |at| at + 1);
                 forms[piece.slot] = &forms[piece.slot] + &form.scale(&generator[at].clone().into());
             }
+            let tie = match (hull_has_directions, generator[0].is_zero()) {
+                (false, _) => Tie::None,
+                (true, false) => Tie::Anchor(group),
+                (true, true) => Tie::Direction(group),
+            };
             Cell {
-                forms,
-                holes: flat.cell.holes.clone(),
+                tie,
+                ..flat.cell.with_forms(forms)
             }
         };
         let site = |point: &[Rational]| {
@@ -282,7 +306,7 @@ impl Survey<'_> {
                 store: Term::and(values.chain([region.formula])),
             }
         };
-        let Hull { points, limits } = &hulls[&factors];
+
         let actual = points.iter().map(|point| (cell(point), Some(site(point))));
         Ok(actual
             .chain(limits.iter().map(|limit| (cell(limit), None)))

@@ -129,10 +129,7 @@ fn distinct(found: &[&(Cell, Option<Site>)], coordinates: &[usize]) -> (Vec<Cell
             .iter()
             .map(|&at| cell.forms[at].clone())
             .collect();
-        let cell = Cell {
-            forms,
-            holes: cell.holes.clone(),
-        };
+        let cell = cell.with_forms(forms);
         if !cell.forms.iter().all(|form| form.is_zero()) && seen.insert(cell.clone()) {
             cells.push(cell);
             sites.extend(site.clone());
