@@ -31,7 +31,6 @@ pub(super) struct Loader<'a> {
     /// The OpenQASM files that have been imported, with the names of their procedures.
     pub circuits: Vec<(PathBuf, Arc<str>, FileId)>,
     triple_names: FxHashMap<Arc<str>, Span>,
-    overridden: Vec<String>,
     /// Faulty triples. The others are still checked.
     errors: Vec<Diagnostic>,
     /// The files that are being read, outermost first, and those that have been.
@@ -57,7 +56,6 @@ impl<'a> Loader<'a> {
             roundable: None,
             circuits: Vec::new(),
             triple_names: FxHashMap::default(),
-            overridden: Vec::new(),
             errors: Vec::new(),
             open: Vec::new(),
             finished: FxHashMap::default(),
@@ -84,7 +82,6 @@ impl<'a> Loader<'a> {
             },
             warnings: self.warnings,
             scope: self.scope,
-            overridden: self.overridden,
             roundable: self.roundable,
         })
     }
@@ -179,7 +176,6 @@ impl<'a> Loader<'a> {
             None => self.evaluate(written, Some(name))?,
             Some((known, text)) => {
                 Resolver::new(&self.scope, Some(name)).expression(written)?;
-                self.overridden.push(known.clone());
                 let file = self.sources.add(format!("-D {known}"), text);
                 let extent = self.sources.extent(file);
                 let expr =

@@ -59,8 +59,6 @@ pub struct Loaded {
     pub module: Module,
     pub warnings: Vec<Diagnostic>,
     pub scope: Scope,
-    /// The names among [`Options::definitions`] that are constants of this file or its imports.
-    pub overridden: Vec<String>,
     /// As [`qasm::Circuit::roundable`], for all the circuits that were read.
     pub roundable: Option<Rational>,
 }

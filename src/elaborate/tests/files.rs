@@ -124,7 +124,7 @@ fn definitions_override_constants() {
     .1
     .unwrap();
     assert_eq!(loaded.module.triples[0].signature.qubits.len(), 4);
-    assert_eq!(loaded.overridden, ["n"]);
+    assert!(loaded.scope.constants().all(|name| name != "other"));
 }
 
 #[test]
