@@ -3,4 +3,4 @@
 pub mod pt;
 mod wp;
 
-pub use wp::{unfold, wp, wp_command};
+pub use wp::{branch, unfold, wp, wp_command};

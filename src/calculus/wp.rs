@@ -64,7 +64,7 @@ fn substituted(post: &Assertion, var: Var, value: Expr, span: Span) -> Assertion
 }
 
 /// (B ∧ φ) ∨ (¬B ∧ ψ).
-fn branch(guard: &Assertion, first: Assertion, second: Assertion) -> Assertion {
+pub fn branch(guard: &Assertion, first: Assertion, second: Assertion) -> Assertion {
     let otherwise = Assertion::new(AssertionKind::Not(guard.clone()), guard.span());
     Assertion::or([
         Assertion::and([guard.clone(), first]),

@@ -54,7 +54,10 @@ impl Verify {
 impl Verdicts {
     pub fn give(self, batch: Batch, invariants: bool) -> Status {
         let how = Judge {
-            settings: Settings { plain: self.plain },
+            settings: Settings {
+                plain: self.plain,
+                tidy_invariants: invariants,
+            },
             invariants,
         };
         let mut session = Session::new(self.reporting);

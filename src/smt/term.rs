@@ -140,7 +140,7 @@ impl Term {
         ARENA.with_borrow(|arena| arena.facts.get(&self).cloned().unwrap_or_default())
     }
 
-    pub(super) fn is_rough(self) -> bool {
+    pub fn is_rough(self) -> bool {
         ARENA.with_borrow(|arena| arena.rough.contains(&self))
     }
 

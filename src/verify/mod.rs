@@ -21,6 +21,8 @@ use crate::source::Span;
 pub struct Settings {
     /// Hand Z3 the whole expansion of a deterministic triple, with no shortcut.
     pub plain: bool,
+    /// Spend time on invariants that are short, and on finding them where the proof needs none.
+    pub tidy_invariants: bool,
 }
 
 #[derive(Clone, Debug)]

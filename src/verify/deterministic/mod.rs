@@ -17,7 +17,7 @@ mod tests;
 pub use evaluate::{Evaluator, LoopRule, Point, Truth};
 pub use instance::{Instance, Violation};
 pub use outlook::{Indices, Outlook, Outlooks};
-pub use risk::Risks;
+pub use risk::{Risks, descend};
 pub use setting::Setting;
 pub use shape::{Polarity, Shape};
 
