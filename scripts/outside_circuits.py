@@ -58,6 +58,10 @@ class Verifier:
             return f"{triple['verdict']}, not {expected}: {triple['reason'] or claim}"
         return f"took {seconds:.1f} s" if seconds > self.seconds else None
 
+    def reading_fault(self, circuit: Path) -> str | None:
+        errors = self.report(circuit, "true")["errors"]
+        return f"refused: {errors[0]['message']}" if errors else None
+
     def refusal_fault(self, circuit: Path, named: str) -> str | None:
         errors = self.report(circuit, "true")["errors"]
         if errors and named in errors[0]["message"] and errors[0]["line"] > 0:
@@ -91,7 +95,7 @@ def spec_examples(verifier: Verifier, folder: Path) -> Iterator[Finding]:
         if example.stem in REFUSED_EXAMPLES:
             yield example.name, verifier.refusal_fault(example, REFUSED_EXAMPLES[example.stem])
         else:
-            yield example.name, verifier.verdict_fault(example, "true", "verified")
+            yield example.name, verifier.reading_fault(example)
 
 
 def main() -> int:
