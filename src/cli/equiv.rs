@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::{Clauses, LimitFlags, Selection, expectation};
+use super::flags::{Clauses, LimitFlags, Selection, checked_distance, expectation};
 use super::verify::Verdicts;
 use crate::driver::Input;
 use crate::report::{Status, Verdict};
@@ -18,6 +18,9 @@ pub struct Equiv {
     second: PathBuf,
     #[command(flatten)]
     selection: Selection,
+    /// Prove only that no output is farther than this from the other circuit's, up to a phase
+    #[arg(long, value_name = "DISTANCE", value_parser = checked_distance)]
+    tolerance: Option<String>,
     /// The verdict that counts as success
     #[arg(long, value_name = "VERDICT", value_parser = expectation())]
     expect: Option<Verdict>,
@@ -34,7 +37,8 @@ impl Equiv {
             expect: self.expect,
             ..Clauses::default()
         };
-        self.verdicts
-            .give(self.selection.batch(inputs, clauses, &self.limits), false)
+        let mut batch = self.selection.batch(inputs, clauses, &self.limits);
+        batch.reading.tolerance = self.tolerance;
+        self.verdicts.give(batch, false)
     }
 }

@@ -140,6 +140,6 @@ pub fn destination(text: &str) -> Result<PathBuf, String> {
     }
 }
 
-fn checked_distance(text: &str) -> Result<String, String> {
+pub fn checked_distance(text: &str) -> Result<String, String> {
     distance(text).map(|_| text.to_owned())
 }

@@ -6,8 +6,8 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Assertion, AssertionKind, Atom, Bound, Command, CommandKind, Expr, Gate, Ket, Param, Qubit,
-    Var, walk,
+    Assertion, AssertionKind, Atom, Bound, Command, CommandKind, Expr, Formula, FormulaKind, Gate,
+    Ket, Param, Projector, Qubit, Term, TermKind, Var, walk,
 };
 
 #[derive(Clone, Debug, Default)]
@@ -101,6 +101,63 @@ impl Footprint {
                 _ => {}
             }
             pending.extend(assertion.operands());
+        }
+    }
+
+    pub fn add_projector(&mut self, projector: &Projector) {
+        match projector {
+            Projector::Atom(atom) => self.add_atom(atom),
+            Projector::And(parts) => parts.iter().for_each(|part| self.add_projector(part)),
+            Projector::Under(gates, inner) => {
+                gates.iter().for_each(|gate| self.add_gate(gate));
+                self.add_projector(inner);
+            }
+        }
+    }
+
+    pub fn add_term(&mut self, term: &Term) {
+        match term.kind() {
+            TermKind::Value(expr) | TermKind::Expectation(expr) => self.add_expr(expr),
+            TermKind::Probability(condition) => self.add_assertion(condition),
+            TermKind::Observation(projector, condition) => {
+                self.add_projector(projector);
+                self.add_assertion(condition);
+            }
+            TermKind::Sum(summands) => summands.iter().for_each(|summand| self.add_term(summand)),
+            TermKind::Binary(_, left, right) => {
+                self.add_term(left);
+                self.add_term(right);
+            }
+            TermKind::Call(_, inner) | TermKind::Series { summand: inner, .. } => {
+                self.add_term(inner)
+            }
+            TermKind::After(block, inner) => {
+                self.add_block(block);
+                self.add_term(inner);
+            }
+        }
+    }
+
+    pub fn add_formula(&mut self, formula: &Formula) {
+        match &formula.kind {
+            FormulaKind::Constant(_) => {}
+            FormulaKind::Compare(_, left, right) => {
+                self.add_term(left);
+                self.add_term(right);
+            }
+            FormulaKind::Surely(assertion) => self.add_assertion(assertion),
+            FormulaKind::Not(operand) | FormulaKind::Forall(_, operand) => {
+                self.add_formula(operand)
+            }
+            FormulaKind::And(operands) | FormulaKind::Or(operands) => {
+                operands
+                    .iter()
+                    .for_each(|operand| self.add_formula(operand));
+            }
+            FormulaKind::Iff(left, right) => {
+                self.add_formula(left);
+                self.add_formula(right);
+            }
         }
     }
 

@@ -36,6 +36,9 @@ pub struct Reading {
     pub expect: Option<Verdict>,
     /// A [`distance`].
     pub round_angles: Option<String>,
+    /// A [`distance`] by which the outputs of a pair of circuits may differ.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tolerance: Option<String>,
     /// The command ignores postconditions, so a circuit needs none.
     #[serde(skip)]
     pub without_claim: bool,
@@ -199,6 +202,14 @@ impl Context {
             }
         };
         let mut triple = qasm::equivalence(&first, &second).map_err(|error| vec![error])?;
+        if let Some(tolerance) = &reading.tolerance {
+            let allowed =
+                distance(tolerance).map_err(|error| vec![Diagnostic::new(Span::NONE, error)])?;
+            triple = qasm::within_tolerance(triple, &allowed, &mut self.sources);
+            triple.assumptions.push(format!(
+                "outputs count as equal up to a distance of {tolerance}"
+            ));
+        }
         triple.expectation = reading.expectation().unwrap_or(triple.expectation);
         self.roundable = first.roundable.max(second.roundable);
         Ok(Parts {

@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use super::{Circuit, Placement};
 use crate::core::{
-    Assertion, AssertionKind, Atom, Claim, Command, CommandKind, Expectation, Expr, Footprint, Ket,
-    Param, Parameter, ParameterKind, Signature, Triple,
+    Assertion, AssertionKind, Atom, Claim, Command, CommandKind, Expectation, Expr, Footprint,
+    Formula, FormulaKind, Ket, Param, Parameter, ParameterKind, Projector, Relation, Signature,
+    Term, TermKind, Triple,
 };
-use crate::source::Diagnostic;
+use crate::number::{Num, Rational};
+use crate::source::{Diagnostic, Sources, Span};
 
 /// `{all is psi} first; second⁻¹ {all is psi}`, with qubits matched in declaration order and
 /// `input` angles by name. The state is the first parameter.
@@ -116,4 +118,46 @@ fn reads_variables(command: &Command) -> bool {
     !Footprint::of_block(std::slice::from_ref(command))
         .read
         .is_empty()
+}
+
+/// An [`equivalence`] weakened to `Obs(all is psi) >= 1 - distance^2`: the output of one circuit is
+/// at most `distance` from the ray of the other's.
+pub fn within_tolerance(exact: Triple, distance: &Rational, sources: &mut Sources) -> Triple {
+    let Some((unchanged, _)) = exact.assertions() else {
+        return exact;
+    };
+    let AssertionKind::Atom(atom) = unchanged.kind() else {
+        return exact;
+    };
+    let overlap = "Obs(the outputs agree)";
+    let text = format!("{overlap} >= 1 - ({distance})^2");
+    let span = Span {
+        end: text.len() as u32,
+        start: 0,
+        file: sources.add("--tolerance", text),
+    };
+    let observed = TermKind::Observation(Projector::Atom(atom.clone()), Assertion::constant(true));
+    let observed = Term::new(
+        observed,
+        Span {
+            end: overlap.len() as u32,
+            ..span
+        },
+    );
+    let least = Term::new(
+        TermKind::Value(Expr::constant(Num::one() - Num::from(distance * distance))),
+        span,
+    );
+    let claim = Claim::Probabilistic {
+        requires: Formula {
+            kind: FormulaKind::Surely(unchanged.clone()),
+            span: exact.span,
+        },
+        ensures: Formula {
+            kind: FormulaKind::Compare(Relation::GreaterOrEqual, observed, least),
+            span,
+        },
+        subdistribution: false,
+    };
+    Triple { claim, ..exact }
 }

@@ -16,6 +16,7 @@ mod tests;
 mod tree;
 
 pub use circuit::{Circuit, Clause, ClauseKind, Declaration, Entity, Options};
-pub use equivalence::equivalence;
+pub use equivalence::{equivalence, within_tolerance};
+pub use lower::Rounding;
 pub use placement::Placement;
 pub use reader::read;

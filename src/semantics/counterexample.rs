@@ -105,6 +105,8 @@ pub struct BrokenFormula {
     pub comparison: Option<Comparison>,
     /// Each `Pr`, `Obs`, `E`, `after` and infinite sum in it that is not inside another.
     pub terms: Vec<TermValues>,
+    /// For a deterministic conjunct that is a quantum atom.
+    pub miss: Option<Miss>,
 }
 
 #[derive(Clone, Debug)]

@@ -3,6 +3,7 @@
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
+use super::enclosure::{self, Precision};
 use super::flow::{Branch, Flow, Front};
 use super::interpretation::Interpretation;
 use super::observable::Observable;
@@ -93,6 +94,8 @@ type Memo = (Source, Vec<Term>, Vec<(Bound, BigInt)>);
 /// Evaluates terms on what one program makes of one distribution.
 pub struct Evaluator {
     pub start: Vec<Branch>,
+    /// If set, sums are bounded on enclosures, and not worked out exactly.
+    precision: Option<Precision>,
     rounds: usize,
     nodes: usize,
     /// Whether more rounds could tighten a bound that has been used.
@@ -125,6 +128,7 @@ impl Evaluator {
         }
         let evaluator = Evaluator {
             start,
+            precision: None,
             rounds: FEWEST_ROUNDS,
             nodes: FEWEST_NODES,
             refinable: false,
@@ -137,6 +141,18 @@ impl Evaluator {
             commands: rest.into(),
             afters: Vec::new(),
         };
+        Ok((evaluator, context))
+    }
+
+    /// An evaluator that gives bounds. No gate may run on the exact vectors.
+    pub fn enclosing<'a>(
+        precision: Precision,
+        commands: &[Command],
+        parameters: &'a [Value],
+        states: &[(Num, PureState)],
+    ) -> Partial<(Evaluator, Context<'a>)> {
+        let (mut evaluator, mut context) = Evaluator::new(&[], parameters, states)?;
+        (evaluator.precision, context.commands) = (Some(precision), commands.into());
         Ok((evaluator, context))
     }
 
@@ -200,6 +216,20 @@ impl Evaluator {
         observable: &Observable,
         context: &Context,
     ) -> Partial<Amount> {
+        if let Some(precision) = self.precision {
+            let memo = memo(source, context);
+            if !self.bounded.contains_key(&memo) {
+                let Context {
+                    commands,
+                    interpretation,
+                    ..
+                } = context;
+                let bounds =
+                    enclosure::sum(precision, commands, observable, interpretation, &self.start)?;
+                self.bounded.insert(memo.clone(), bounds);
+            }
+            return Ok(self.bounded[&memo].clone());
+        }
         if let Some(value) = self.exact_sum(source.clone(), observable, context)? {
             return Ok(Amount::Exact(value));
         }

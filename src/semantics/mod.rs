@@ -7,9 +7,11 @@
 //! - `search` follows single runs, for claims; `flow` moves whole distributions, for terms.
 //! - `satisfaction` is θ ⊨ φ, and `evaluation` is ⟦r⟧Θ and Θ ⊨ Φ.
 //! - `limit` sums over all rounds of a loop.
+//! - `enclosure` gives rigorous bounds where exact amplitudes are too long.
 
 mod amount;
 mod counterexample;
+mod enclosure;
 mod evaluation;
 mod float;
 mod flow;
@@ -39,9 +41,10 @@ pub use counterexample::{
     BrokenClaim, BrokenFormula, ClaimKind, Comparison, Counterexample, Event, Failure, Miss, Step,
     TermValues,
 };
+pub use enclosure::{Precision, is_deep, relevant_variables};
 pub use evaluation::{holds, value, value_after};
 pub use float::{FloatOutcome, run_in_floats};
-pub use replay::{meets_precondition, replay};
+pub use replay::{meets_precondition, replay, replay_within};
 pub use run::{Outcome, run, unroll};
 pub use satisfaction::satisfies;
 pub use start::{Given, default_start};

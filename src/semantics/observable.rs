@@ -57,7 +57,7 @@ impl Observable {
     pub fn projector_footprint(&self) -> Footprint {
         let mut footprint = Footprint::default();
         if let Some(projector) = &self.projector {
-            add_projector(&mut footprint, projector);
+            footprint.add_projector(projector);
         }
         footprint
     }
@@ -114,15 +114,4 @@ fn is_guard(assertion: &Assertion) -> bool {
             | AssertionKind::Project(..)
     );
     allowed && assertion.operands().into_iter().all(is_guard)
-}
-
-fn add_projector(footprint: &mut Footprint, projector: &Projector) {
-    match projector {
-        Projector::Atom(atom) => footprint.add_atom(atom),
-        Projector::And(parts) => parts.iter().for_each(|part| add_projector(footprint, part)),
-        Projector::Under(gates, inner) => {
-            gates.iter().for_each(|gate| footprint.add_gate(gate));
-            add_projector(footprint, inner);
-        }
-    }
 }

@@ -1,19 +1,81 @@
 //! Running a triple on a suspected input, to see it fail.
 
+use std::time::Duration;
+
+use super::enclosure::{Precision, is_deep};
 use super::evaluation::{Context, Evaluator};
 use super::interpretation::Interpretation;
 use super::program::Program;
 use super::satisfaction::Blame;
 use super::{
-    BrokenClaim, BrokenFormula, Comparison, Counterexample, Failure, TermValues, Witness, holds,
-    satisfies, search,
+    BrokenClaim, BrokenFormula, Comparison, Counterexample, Failure, Miss, TermValues, Witness,
+    holds, satisfies, search,
 };
-use crate::budget::{self, Partial};
-use crate::core::{Assertion, Claim, Formula, FormulaKind, Term, TermKind, Triple};
+use crate::budget::{self, Partial, Stop};
+use crate::core::{
+    Assertion, AssertionKind, Claim, Formula, FormulaKind, Projector, Term, TermKind, Triple,
+};
 
 /// The failure of the triple on this input. `None` means that there is none: the input does not
 /// meet `requires`, or every claim holds. It is an error if the witness is malformed.
 pub fn replay(triple: &Triple, witness: &Witness) -> Partial<Option<Counterexample>> {
+    /// What exact arithmetic gets on a deep circuit before enclosures are tried.
+    const GLANCE: Duration = Duration::from_millis(300);
+    let enclosed = || {
+        let within = |precision| budget::share(2, || replay_within(precision, triple, witness));
+        within(Precision::Coarse).or_else(|_| within(Precision::Fine))
+    };
+    let exactly = || replay_exactly(triple, witness);
+    if is_deep(&triple.body) {
+        return budget::within(GLANCE, exactly)
+            .or_else(|_| enclosed())
+            .or_else(|_| exactly());
+    }
+    exactly().or_else(|stop| match stop {
+        Stop::TooLarge(_) => enclosed().map_err(|_| stop),
+        _ => Err(stop),
+    })
+}
+
+/// The same by enclosures alone.
+pub fn replay_within(
+    precision: Precision,
+    triple: &Triple,
+    witness: &Witness,
+) -> Partial<Option<Counterexample>> {
+    let _phase = tracing::info_span!("replay").entered();
+    if !meets_precondition(triple, witness)? {
+        return Ok(None);
+    }
+    let surely = |claim: Assertion| Formula {
+        span: claim.span(),
+        kind: FormulaKind::Surely(claim),
+    };
+    let conjuncts: Vec<Formula> = match &triple.claim {
+        Claim::Deterministic { ensures, .. } => {
+            ensures.conjuncts().into_iter().map(surely).collect()
+        }
+        Claim::Probabilistic { ensures, .. } => ensures.conjuncts().into_iter().cloned().collect(),
+    };
+    let last = Evaluator::enclosing(
+        precision,
+        &triple.body,
+        &witness.parameters,
+        &witness.states,
+    )?;
+    let failure = broken_formula(last, &conjuncts.iter().collect::<Vec<_>>(), witness)?;
+    if failure.is_none() && Program::claiming(&triple.body, &[]).has_claim() {
+        return Err(Stop::undecided(
+            "enclosures do not decide an `assert` or an invariant; move it to `ensures`",
+        ));
+    }
+    Ok(failure.map(|failure| Counterexample {
+        witness: witness.clone(),
+        failure,
+    }))
+}
+
+fn replay_exactly(triple: &Triple, witness: &Witness) -> Partial<Option<Counterexample>> {
     let _phase = tracing::info_span!("replay").entered();
     if !meets_precondition(triple, witness)? {
         return Ok(None);
@@ -81,23 +143,26 @@ fn probabilistic_failure(
         }
     }
     let program = Program::claiming(&triple.body, &claims);
+    let formula_failure = || {
+        let last = Evaluator::new(&triple.body, &witness.parameters, &witness.states)?;
+        broken_formula(last, &formulas, witness)
+    };
     if !program.has_claim() {
-        return broken_formula(triple, &formulas, witness);
+        return formula_failure();
     }
     // Either may run for ever where the other finds a failure.
-    match budget::share(2, || broken_formula(triple, &formulas, witness)) {
+    match budget::share(2, formula_failure) {
         Ok(Some(failure)) => Ok(Some(failure)),
         other => broken_claim(&program, witness)?.map_or(other, |failure| Ok(Some(failure))),
     }
 }
 
 fn broken_formula(
-    triple: &Triple,
+    (mut last, end): (Evaluator, Context),
     conjuncts: &[&Formula],
     witness: &Witness,
 ) -> Partial<Option<Failure>> {
     let (parameters, states) = (&witness.parameters, &witness.states);
-    let (mut last, end) = Evaluator::new(&triple.body, parameters, states)?;
     let broken =
         last.refining(|last| last.first_that_is(false, conjuncts.iter().copied(), &end))?;
     let Some(conjunct) = broken else {
@@ -111,6 +176,7 @@ fn broken_formula(
         }),
         _ => None,
     };
+    let miss = distance(conjunct, &mut last, &end).map(Miss::Distance);
     let (mut first, beginning) = Evaluator::new(&[], parameters, states)?;
     let mut terms = Vec::new();
     list_terms(conjunct, &mut terms);
@@ -126,7 +192,25 @@ fn broken_formula(
         conjunct: conjunct.clone(),
         comparison,
         terms: values.collect(),
+        miss,
     })))
+}
+
+/// For a conjunct that is a quantum atom, the root of the final weight outside its subspace.
+fn distance(conjunct: &Formula, last: &mut Evaluator, end: &Context) -> Option<f64> {
+    let FormulaKind::Surely(claim) = &conjunct.kind else {
+        return None;
+    };
+    let AssertionKind::Atom(atom) = claim.kind() else {
+        return None;
+    };
+    let mut amount = |kind| last.amount(&Term::new(kind, claim.span()), end).ok();
+    let whole = amount(TermKind::Probability(Assertion::constant(true)))?;
+    let inside = amount(TermKind::Observation(
+        Projector::Atom(atom.clone()),
+        Assertion::constant(true),
+    ))?;
+    Some(whole.plus(&inside.negated()).high()?.to_c64().re.sqrt())
 }
 
 /// Terms under a quantifier have no single value, and are left out.

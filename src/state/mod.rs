@@ -12,6 +12,7 @@ mod bits;
 mod body;
 mod dense;
 mod diagram;
+pub mod enclosed;
 mod factor;
 mod ket;
 mod key;

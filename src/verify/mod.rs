@@ -4,6 +4,7 @@
 //! the forward interpreter makes one.
 
 pub mod deterministic;
+mod enclosure;
 mod loops;
 mod plain;
 mod portfolio;
@@ -12,8 +13,9 @@ pub mod reference;
 pub mod symbolic;
 pub mod witness;
 
-use crate::budget::Partial;
-use crate::core::{Assertion, Claim, Triple};
+pub use portfolio::decide;
+
+use crate::core::Assertion;
 use crate::semantics::Counterexample;
 use crate::source::Span;
 
@@ -45,14 +47,5 @@ impl Proof {
             method: method.into(),
             ..Proof::default()
         }
-    }
-}
-
-/// The verdict on a triple; `Err` is unknown, with the reason. The caller sets the clock and
-/// provides a deep stack.
-pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
-    match triple.claim {
-        Claim::Deterministic { .. } => portfolio::deterministic(triple, settings),
-        Claim::Probabilistic { .. } => probabilistic::decide(triple, settings),
     }
 }

@@ -1,14 +1,80 @@
 //! Which strategy gets a triple first, and for how long.
 
-use super::{Decision, Settings, deterministic, symbolic};
+use std::time::Duration;
+
+use super::enclosure::fidelity::Fidelity;
+use super::{Decision, Settings, deterministic, enclosure, probabilistic, symbolic};
 use crate::budget::{self, Partial, Stop};
-use crate::core::{CommandKind, Triple, walk};
+use crate::core::{Claim, CommandKind, Triple, walk};
+use crate::semantics::{self, Precision};
 
 /// Up to so many qubits and branchings, explicit states are quick and give the smallest counterexamples.
 const FEW_QUBITS: usize = 8;
 const FEW_BRANCHINGS: usize = 16;
 
-pub fn deterministic(triple: &Triple, settings: &Settings) -> Partial<Decision> {
+/// What exact arithmetic gets on a deep circuit before enclosures are tried.
+const GLANCE: Duration = Duration::from_millis(500);
+
+/// The verdict on a triple; `Err` is unknown, with the reason. The caller sets the clock and
+/// provides a deep stack.
+pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
+    let exact = || exactly(triple, settings);
+    let enclosed = |precision| budget::share(3, || enclosure::decide(triple, precision));
+    if settings.plain {
+        return exact();
+    }
+    if let Some(fidelity) = Fidelity::of(triple) {
+        return within_tolerance(triple, &fidelity).or_else(|reason| exact().map_err(|_| reason));
+    }
+    if !semantics::is_deep(&triple.body) {
+        return exact().or_else(|reason| match reason {
+            Stop::TooLarge(_) => enclosed(Precision::Coarse).map_err(|_| reason),
+            _ => Err(reason),
+        });
+    }
+    let first = match triple.claim {
+        Claim::Deterministic { .. } => {
+            budget::within(GLANCE, exact).or_else(|_| enclosed(Precision::Coarse))
+        }
+        Claim::Probabilistic { .. } => {
+            enclosed(Precision::Coarse).or_else(|_| budget::within(GLANCE, exact))
+        }
+    };
+    first
+        .or_else(|_| enclosed(Precision::Fine))
+        .or_else(|_| exact())
+        .map_err(|reason| match reason {
+            Stop::Undecided(_) => reason,
+            Stop::Timeout | Stop::TooLarge(_) => enclosure::open(),
+        })
+}
+
+/// The cheap attempts come first: the matrix of a narrow circuit, or single runs of a wide one.
+fn within_tolerance(triple: &Triple, fidelity: &Fidelity) -> Partial<Decision> {
+    let refuted = |precision| budget::share(4, || enclosure::decide(triple, precision));
+    let nearby = || budget::share(2, || fidelity.by_nearby_gates());
+    let slow = |reason| {
+        refuted(Precision::Fine)
+            .or_else(|_| nearby())
+            .map_err(|_| reason)
+    };
+    budget::within(GLANCE, nearby).or_else(|_| match fidelity.is_narrow() {
+        true => fidelity
+            .by_matrix()
+            .or_else(|reason| refuted(Precision::Coarse).or_else(|_| slow(reason))),
+        false => refuted(Precision::Coarse).or_else(|_| fidelity.by_matrix().or_else(slow)),
+    })
+}
+
+/// The strategies that work in exact arithmetic.
+pub fn exactly(triple: &Triple, settings: &Settings) -> Partial<Decision> {
+    match triple.claim {
+        Claim::Deterministic { .. } => deterministic(triple, settings),
+        Claim::Probabilistic { .. } => probabilistic::decide(triple, settings),
+    }
+}
+
+fn deterministic(triple: &Triple, settings: &Settings) -> Partial<Decision> {
     let explicit = || deterministic::decide(triple, settings);
     let (branchings, has_loop) = branchings(triple);
     if settings.plain || has_loop {

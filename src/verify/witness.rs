@@ -39,11 +39,24 @@ const PLUS: Direction = [1, 1];
 
 /// A counterexample among the members of the lead's subspace, replayed on `triple`.
 pub fn search(triple: &Triple, lead: &Lead) -> Partial<Option<Counterexample>> {
-    let _span = tracing::info_span!("replay").entered();
+    search_by(triple, lead, &|witness| semantics::replay(triple, witness))
+}
+
+/// The same with a chosen way of running the triple forwards.
+pub fn search_by(
+    triple: &Triple,
+    lead: &Lead,
+    run: &dyn Fn(&Witness) -> Partial<Option<Counterexample>>,
+) -> Partial<Option<Counterexample>> {
+    let replay = |directions: &[Direction]| {
+        member(triple, lead, directions)?
+            .as_ref()
+            .map_or(Ok(None), run)
+    };
     let references = lead.subspace.qubits() - triple.signature.qubits.len();
     let mut failure: Option<Stop> = None;
     for directions in guesses(references) {
-        let attempt = || replay(triple, lead, &directions);
+        let attempt = || replay(&directions);
         match if references == 0 {
             attempt()
         } else {
@@ -51,7 +64,7 @@ pub fn search(triple: &Triple, lead: &Lead) -> Partial<Option<Counterexample>> {
         } {
             Ok(Some(found)) => {
                 return Ok(Some(budget::within(SIMPLIFYING, || {
-                    simplified(triple, lead, directions, found)
+                    simplified(&replay, directions, found)
                 })));
             }
             Ok(None) => {}
@@ -95,8 +108,7 @@ fn guesses(references: usize) -> Vec<Vec<Direction>> {
 
 /// Sets ever shorter runs of references to simpler vectors, for as long as the triple still fails.
 fn simplified(
-    triple: &Triple,
-    lead: &Lead,
+    replay: &dyn Fn(&[Direction]) -> Partial<Option<Counterexample>>,
     mut directions: Vec<Direction>,
     mut best: Counterexample,
 ) -> Counterexample {
@@ -121,7 +133,7 @@ fn simplified(
                     return best;
                 }
                 if simpler != directions
-                    && let Ok(Some(found)) = replay(triple, lead, &simpler)
+                    && let Ok(Some(found)) = replay(&simpler)
                 {
                     (directions, best) = (simpler, found);
                 }
@@ -131,11 +143,8 @@ fn simplified(
     best
 }
 
-fn replay(
-    triple: &Triple,
-    lead: &Lead,
-    directions: &[Direction],
-) -> Partial<Option<Counterexample>> {
+/// The input with these vectors on the references, unless it is zero.
+fn member(triple: &Triple, lead: &Lead, directions: &[Direction]) -> Partial<Option<Witness>> {
     let first = triple.signature.qubits.len();
     let product = |references: &[Qubit]| {
         let factor = |&reference: &Qubit| {
@@ -165,7 +174,7 @@ fn replay(
             _ => Value::Number(Num::zero()),
         }
     };
-    let witness = Witness {
+    Ok(Some(Witness {
         parameters: lead.parameters.iter().enumerate().map(value).collect(),
         states: vec![(
             Num::one(),
@@ -175,6 +184,5 @@ fn replay(
             },
         )],
         path: lead.path.clone(),
-    };
-    semantics::replay(triple, &witness)
+    }))
 }

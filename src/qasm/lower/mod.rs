@@ -29,7 +29,7 @@ use crate::core::{Assertion, Command, CommandKind, Parameter, Qubit, Signature, 
 use crate::source::{Diagnostic, Span, limits};
 use memory::{Content, Memory};
 use place::Place;
-use rounding::Rounding;
+pub use rounding::Rounding;
 
 type Lowered<T> = Result<T, Diagnostic>;
 

@@ -64,17 +64,7 @@ impl Explanation {
     fn of_claim(broken: &BrokenClaim, starts: usize, setting: Setting) -> Explanation {
         let focus = Footprint::of_assertion(&broken.conjunct).qubits;
         let end = || Picture::of(&broken.state, &setting.triple.signature, &focus);
-        let (miss, note) = match &broken.miss {
-            Some(Miss::Distance(distance)) => {
-                let note = format!(
-                    "the state is only {} away from one that satisfies it",
-                    decimal(*distance, 2)
-                );
-                (finite(*distance), (*distance < SMALL_MISS).then_some(note))
-            }
-            Some(Miss::Sides(left, right)) => sides(left.into(), right.into(), Some(left - right)),
-            None => (None, None),
-        };
+        let (miss, note) = broken.miss.as_ref().map(missed).unwrap_or_default();
         let origin = (starts > 1)
             .then(|| format!("the path is from state {} of the start", broken.start + 1));
         let failure = match broken.kind {
@@ -104,7 +94,12 @@ impl Explanation {
             let nearest = gap.low().filter(|low| low.to_c64().re > 0.0).or(gap.high());
             sides(left.into(), right.into(), nearest.cloned())
         };
-        let (miss, note) = broken.comparison.as_ref().map(compared).unwrap_or_default();
+        let (miss, note) = broken
+            .comparison
+            .as_ref()
+            .map(compared)
+            .or(broken.miss.as_ref().map(missed))
+            .unwrap_or_default();
         let mut shown = HashSet::new();
         let terms = broken
             .terms
@@ -166,6 +161,19 @@ fn place(span: Span, setting: Setting) -> Place {
     places
         .find_map(|span| Place::of(span, setting.sources))
         .unwrap_or_default()
+}
+
+fn missed(miss: &Miss) -> (Option<f64>, Option<String>) {
+    match miss {
+        Miss::Distance(distance) => {
+            let note = format!(
+                "the state is only {} away from one that satisfies it",
+                decimal(*distance, 2)
+            );
+            (finite(*distance), (*distance < SMALL_MISS).then_some(note))
+        }
+        Miss::Sides(left, right) => sides(left.into(), right.into(), Some(left - right)),
+    }
 }
 
 /// The size of the miss, and a note on it.
