@@ -12,7 +12,15 @@ use crate::testing::{self, Features, Generator};
 use crate::verify::{Decision, Settings, reference};
 
 fn is_verified(triple: &Triple, plain: bool) -> Partial<bool> {
-    let decide = || super::decide(triple, &Settings { plain });
+    let decide = || {
+        super::decide(
+            triple,
+            &Settings {
+                plain,
+                ..Settings::default()
+            },
+        )
+    };
     Ok(matches!(
         budget::within(Duration::from_secs(120), decide)?,
         Decision::Verified(_)

@@ -43,6 +43,8 @@ pub struct Class {
     /// The variables that have one value in the class.
     pub constants: Vec<(Var, Term)>,
     pub seen: Rc<BTreeSet<Qubit>>,
+    /// Whether the loop may fail at special members of a subspace though it holds at a generic one.
+    pub is_risky: bool,
     pub point: Point,
     /// If there is one, the point is generic for it, and the predicate speaks of all its members.
     pub region: Option<Region>,
@@ -187,7 +189,8 @@ impl Graph {
         arguments.extend(parameters.filter(|term| term.sort() == Sort::Int));
         arguments.extend(store.bindings().iter().map(|&(_, value)| value));
         // A negated atom may hold just because of entanglement with qubits that the loop cannot see.
-        let seen = match outlook.is_risky(Polarity::Positive) {
+        let is_risky = outlook.is_risky(Polarity::Positive);
+        let seen = match is_risky {
             true => (0..evaluator.setting.qubits).collect(),
             false => outlook.qubits.iter().collect(),
         };
@@ -199,6 +202,7 @@ impl Graph {
             predicate: Term::call(&name, Sort::Bool, arguments),
             constants,
             seen: Rc::new(seen),
+            is_risky,
             point: Point { store, state },
             region: None,
             round: Term::boolean(false),
@@ -300,7 +304,7 @@ impl LoopRule for Graph {
             return unrolling.at_loop(evaluator, node, point, polarity);
         }
         let class = self.class_of(evaluator, node, &point)?;
-        let is_risky = evaluator.outlooks.of(node)?.is_risky(polarity);
+        let is_risky = class.is_risky;
         let state = match self.precision.foresight {
             // The support is then only the generic one, which is enough for closed conditions alone.
             Some(_) if is_risky && evaluator.setting.has_symbolic_angles() => {

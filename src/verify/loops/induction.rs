@@ -6,7 +6,7 @@ use super::candidates;
 use super::unrolling::{Reach, Unrolling};
 use crate::budget::{self, Partial, Stop};
 use crate::calculus::{branch, wp};
-use crate::core::{Assertion, AssertionKind, Command, CommandKind, Footprint, Loop};
+use crate::core::{Assertion, Command, CommandKind, Footprint, Loop};
 use crate::print;
 use crate::source::Span;
 use crate::verify::Proof;
@@ -14,9 +14,6 @@ use crate::verify::deterministic::Instance;
 
 /// The points to which a loop inside an assertion is followed.
 const POINTS: usize = 8;
-
-/// The most cases into which an invariant is split.
-const MOST_CASES: usize = 256;
 
 /// One implication of the rule.
 struct Step {
@@ -130,20 +127,10 @@ impl<'a> Induction<'a> {
             });
         let has_loop = Footprint::of_assertion(&assumption.implies(step.goal.clone())).has_loop;
         let rule = Unrolling::assuming(Assumed::new(self.instance), Reach::points(POINTS)).rule();
-        for case in if self.instance.settings.plain {
-            vec![assumption]
-        } else {
-            cases(&assumption)
-        } {
-            if self
-                .instance
-                .violation(&case, &step.goal, rule.clone().filter(|_| has_loop))?
-                .is_some()
-            {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+        Ok(self
+            .instance
+            .violation(&assumption, &step.goal, rule.filter(|_| has_loop))?
+            .is_none())
     }
 
     /// In the order of the program.
@@ -312,44 +299,5 @@ impl<'a> Induction<'a> {
                 "the exit step fails: the invariant of {name} is too weak to give what is claimed after the loop, though no counterexample was found; strengthen it"
             ),
         })
-    }
-}
-
-/// Assertions whose disjunction is this one. An atom pins the qubits down only as a conjunct.
-fn cases(assertion: &Assertion) -> Vec<Assertion> {
-    match assertion.kind() {
-        AssertionKind::Or(operands) => {
-            let is_classical =
-                |operand: &Assertion| Footprint::of_assertion(operand).qubits.is_empty();
-            let (classical, quantum): (Vec<_>, Vec<_>) =
-                operands.iter().cloned().partition(is_classical);
-            let quantum = quantum.iter().flat_map(cases);
-            if classical.is_empty() {
-                return quantum.collect();
-            }
-            let classical = Assertion::or(classical);
-            quantum
-                .map(|case| Assertion::and([classical.negated(), case]))
-                .chain([classical.clone()])
-                .collect()
-        }
-        AssertionKind::And(operands) => {
-            operands
-                .iter()
-                .fold(vec![Assertion::constant(true)], |so_far, operand| {
-                    let mut own = cases(operand);
-                    if own.len() > 1 && so_far.len() * own.len() > MOST_CASES {
-                        own = vec![operand.clone()];
-                    }
-                    so_far
-                        .iter()
-                        .flat_map(|known| {
-                            own.iter()
-                                .map(|case| Assertion::and([known.clone(), case.clone()]))
-                        })
-                        .collect()
-                })
-        }
-        _ => vec![assertion.clone()],
     }
 }

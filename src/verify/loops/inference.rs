@@ -5,13 +5,15 @@ use std::time::Duration;
 
 use super::graph::{Class, Explored, Graph, Precision};
 use super::integers::{self, Answer, Clauses, Solver};
+use super::parameters::Describer;
 use super::region::Region;
 use super::wording::{self, Names};
 use crate::budget::{self, Partial};
-use crate::core::{Assertion, Footprint, Loop};
+use crate::core::{Assertion, Atom, Expr, Footprint, Loop, Param, Relation, Valuation};
+use crate::number::Num;
 use crate::smt::{Query, Term};
 use crate::verify::Proof;
-use crate::verify::deterministic::{Instance, Point, Shape, Violation, start};
+use crate::verify::deterministic::{Instance, Point, Shape, Violation};
 
 pub enum Outcome {
     Proved(Proof),
@@ -110,44 +112,79 @@ fn clauses(explored: &Explored, start: Term, lasting: Term) -> Partial<Clauses> 
     Ok(clauses)
 }
 
+/// What the classes of one disjunct have in common: fixed parameters, atoms, and `state` parameters.
+type Common = (Vec<(Param, Num)>, Vec<Atom>, Vec<Assertion>);
+
 /// The disjunction of a loop's classes, if the language can say it.
 fn invariant(instance: &Instance, repeated: &Loop, found: &[(Class, Term)]) -> Option<Assertion> {
-    let names = Names::new(instance);
-    // Classes that differ only in their integers share one disjunct.
-    let mut cases: Vec<(Vec<_>, Vec<Term>)> = Vec::new();
+    let mut describer = Describer::new(instance);
+    let mut cases: Vec<(Common, Vec<Term>)> = Vec::new();
     for (class, formula) in found {
         let is_here =
             matches!(Shape::of(&class.node), Shape::Loop(own, _) if std::ptr::eq(own, repeated));
         if !is_here || *formula == Term::boolean(false) {
             continue;
         }
-        let region = match &class.region {
-            Some(region) => region.clone(),
-            None => Region::around(&class.point.state, &class.seen).ok()?,
-        };
-        let atoms = wording::atoms(&region)?;
+        let common = common(instance, class, &mut describer)?;
         let constants = class
             .constants
             .iter()
             .map(|&(var, value)| instance.setting.store.get(var).equals(value));
         let condition = Term::and(constants.chain([*formula]));
-        match cases.iter_mut().find(|(known, _)| *known == atoms) {
+        match cases.iter_mut().find(|(known, _)| *known == common) {
             Some((_, conditions)) => conditions.push(condition),
-            None => cases.push((atoms, vec![condition])),
+            None => cases.push((common, vec![condition])),
         }
     }
-    let (fixed, _) = start::classical_start(&instance.requires, &instance.setting).ok()?;
-    let cases = cases.into_iter().map(|(atoms, conditions)| {
-        let condition = names.assertion(Term::or(conditions))?;
+    let names = Names::new(instance);
+    let case = |((fixed, atoms, states), conditions): (Common, Vec<Term>)| {
+        let equation = |(param, value)| {
+            wording::compare(Relation::Equal, Expr::Param(param), Expr::constant(value))
+        };
+        let classical = fixed
+            .into_iter()
+            .map(equation)
+            .chain(names.assertion(Term::or(conditions))?.conjuncts());
         Some(Assertion::and(
-            condition
-                .conjuncts()
-                .into_iter()
-                .chain(atoms.into_iter().map(wording::atom)),
+            classical
+                .chain(atoms.into_iter().map(wording::atom))
+                .chain(states),
         ))
-    });
-    let cases = Assertion::or(cases.collect::<Option<Vec<_>>>()?);
-    Some(Assertion::and(
-        names.fixed(&fixed).into_iter().chain([cases]),
+    };
+    Some(Assertion::or(
+        cases.into_iter().map(case).collect::<Option<Vec<_>>>()?,
+    ))
+}
+
+fn common(instance: &Instance, class: &Class, describer: &mut Describer) -> Option<Common> {
+    let region = match &class.region {
+        Some(region) => region.clone(),
+        // The loop may hold at some members of the state's subspace only, which no region says.
+        None if class.is_risky && class.point.state.qubits() > instance.setting.qubits => {
+            return None;
+        }
+        None => Region::around(&class.point.state, &class.seen).ok()?,
+    };
+    let (paired, plain): (Vec<_>, Vec<_>) = region
+        .factors
+        .into_iter()
+        .partition(|factor| describer.has_reference(factor));
+    let value = |param| {
+        Some((
+            param,
+            class
+                .point
+                .store
+                .parameter(param)
+                .filter(|value| !value.is_symbolic())?,
+        ))
+    };
+    let fixed = (0..instance.original.parameters.len())
+        .map(Param)
+        .filter_map(value);
+    Some((
+        fixed.collect(),
+        wording::atoms(&plain)?,
+        describer.describe(class, &paired)?,
     ))
 }

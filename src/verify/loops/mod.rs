@@ -17,6 +17,7 @@ mod graph;
 mod induction;
 mod inference;
 mod integers;
+mod parameters;
 mod region;
 mod sight;
 #[cfg(test)]
@@ -72,8 +73,8 @@ const STAGES: [&[Method]; 4] = {
     use Method::{Exhaust, Given, Guess, Search};
     [
         &[
-            Search(10),
             Given,
+            Search(10),
             infer(4, Some(1), 64, 0),
             infer(4, None, 64, 0),
             infer(16, Some(3), 256, 0),
@@ -104,13 +105,7 @@ const STAGES: [&[Method]; 4] = {
 };
 
 pub fn decide(instance: &Instance) -> Partial<Decision> {
-    let mut portfolio = Portfolio {
-        instance,
-        goal: instance.goal(),
-        integers: Solver::default(),
-        reason: None,
-        is_hopeless: false,
-    };
+    let mut portfolio = Portfolio::new(instance);
     let mut methods: Vec<Method> = Vec::new();
     if Footprint::of_assertion(&instance.requires).has_loop {
         methods.push(Method::Exhaust(2));
@@ -119,7 +114,7 @@ pub fn decide(instance: &Instance) -> Partial<Decision> {
     if instance.settings.plain {
         for method in [Method::Given, Method::Search(128), Method::Guess(1)] {
             if let Ok(Some(decision)) = budget::share(3, || portfolio.run(method)) {
-                return Ok(decision);
+                return Ok(portfolio.completed(decision));
             }
         }
     }
@@ -171,7 +166,17 @@ struct Portfolio<'a> {
     is_hopeless: bool,
 }
 
-impl Portfolio<'_> {
+impl<'a> Portfolio<'a> {
+    fn new(instance: &'a Instance<'a>) -> Self {
+        Portfolio {
+            instance,
+            goal: instance.goal(),
+            integers: Solver::default(),
+            reason: None,
+            is_hopeless: false,
+        }
+    }
+
     fn run(&mut self, method: Method) -> Partial<Option<Decision>> {
         let _span = tracing::info_span!("loops", ?method).entered();
         let instance = self.instance;
@@ -255,39 +260,40 @@ impl Portfolio<'_> {
         Ok(counterexample.map(|counterexample| Decision::Refuted(Box::new(counterexample))))
     }
 
-    /// A proof that came without invariants gets them, if that is quick or they are asked for.
+    /// A proof gets invariants in the terms of the original triple.
     fn completed(&mut self, decision: Decision) -> Decision {
-        let Decision::Verified(proof) = &decision else {
+        let Decision::Verified(mut proof) = decision else {
             return decision;
         };
-        if proof.invariants.len() == loops(self.instance).len() {
-            return decision;
+        let count = loops(self.instance).len();
+        if proof.invariants.len() < count {
+            proof.invariants = self.invariants(count).unwrap_or(proof.invariants);
         }
-        let (effort, count) = match self.instance.settings.tidy_invariants {
-            true => (32 * FIRST_SLICE, usize::MAX),
+        for (_, invariant) in &mut proof.invariants {
+            *invariant = parameters::unpaired(self.instance, invariant);
+        }
+        Decision::Verified(proof)
+    }
+
+    /// The invariants of a second proof, if one is quick to find or they are asked for.
+    fn invariants(&mut self, count: usize) -> Option<Vec<(Span, Assertion)>> {
+        let (effort, attempts) = match self.instance.settings.tidy_invariants {
+            true => (64 * FIRST_SLICE, usize::MAX),
             false => (FIRST_SLICE, 2),
         };
         let methods = STAGES.iter().copied().flatten();
         let mut methods = methods
             .filter(|method| !matches!(method, Method::Search(_) | Method::Exhaust(_)))
-            .take(count);
-        let better = budget::within(effort, || {
-            methods.find_map(|&method| match budget::share(2, || self.run(method)) {
-                Ok(Some(Decision::Verified(other)))
-                    if other.invariants.len() > proof.invariants.len() =>
-                {
-                    Some(other.invariants)
-                }
-                _ => None,
-            })
-        });
-        match better {
-            Some(invariants) => Decision::Verified(Proof {
-                invariants,
-                ..proof.clone()
-            }),
-            None => decision,
-        }
+            .take(attempts);
+        let mut attempt = |method| match budget::share(2, || self.run(method)) {
+            Ok(Some(Decision::Verified(proof))) if proof.invariants.len() == count => {
+                Some(proof.invariants)
+            }
+            _ => None,
+        };
+        budget::share(2, || {
+            budget::within(effort, || methods.find_map(|&method| attempt(method)))
+        })
     }
 
     fn unknown(&self, is_late: bool) -> Stop {

@@ -4,12 +4,10 @@ use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 use rustc_hash::FxHashMap;
 
-use super::region::Region;
+use super::region::Factor;
 use crate::core::{
-    Assertion, AssertionKind, Atom, Expr, Ket, Letter, Operator, Param, Qubit, Relation, Valuation,
-    Var,
+    Assertion, AssertionKind, Atom, Expr, Ket, Letter, Operator, Param, Qubit, Relation, Var,
 };
-use crate::encode::Store;
 use crate::number::{Num, Rational};
 use crate::smt::{Node, Op, Sort, Term};
 use crate::source::Span;
@@ -36,27 +34,6 @@ impl Names {
         let parameters =
             parameters.filter_map(|param| Some((store.open_parameter(param)?, Expr::Param(param))));
         Names(variables.chain(parameters).collect())
-    }
-
-    /// Equations for the parameters that have one value in this store.
-    pub fn fixed(&self, store: &Store) -> Vec<Assertion> {
-        let mut parameters: Vec<Param> = self
-            .0
-            .values()
-            .filter_map(|name| match name {
-                Expr::Param(param) => Some(*param),
-                _ => None,
-            })
-            .collect();
-        parameters.sort();
-        let equation = |param| {
-            Some(compare(
-                Relation::Equal,
-                Expr::Param(param),
-                Expr::constant(store.parameter(param)?),
-            ))
-        };
-        parameters.into_iter().filter_map(equation).collect()
     }
 
     pub fn assertion(&self, formula: Term) -> Option<Assertion> {
@@ -178,11 +155,11 @@ pub fn atom(atom: Atom) -> Assertion {
     Assertion::new(AssertionKind::Atom(atom), Span::NONE)
 }
 
-/// Atoms whose conjunction is the region. The qubits that are |0>, |1>, |+> or |-> share one.
-pub fn atoms(region: &Region) -> Option<Vec<Atom>> {
+/// Atoms whose conjunction is the product of the factors. The qubits that are |0>, |1>, |+> or |-> share one.
+pub fn atoms(factors: &[Factor]) -> Option<Vec<Atom>> {
     let (mut qubits, mut letters): (Vec<Qubit>, Vec<Letter>) = Default::default();
     let mut atoms = Vec::new();
-    for factor in &region.factors {
+    for factor in factors {
         let kets = factor
             .vectors
             .iter()
