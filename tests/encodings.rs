@@ -24,6 +24,7 @@ fn scripts(folder: &Path) -> BTreeMap<String, String> {
 #[case::teleport("teleport", &["--plain", "examples/teleport.qhl"])]
 #[case::teleport_broken("teleport_broken", &["--plain", "examples/teleport_broken.qhl"])]
 #[case::deutsch_evaluated("deutsch_evaluated", &["examples/deutsch.qhl", "--triple", "deutsch"])]
+#[case::tsirelson("tsirelson", &["examples/chsh.qhl", "--triple", "no_state_is_better"])]
 fn a_stored_encoding_is_current_and_solved_as_it_says(
     #[case] name: &str,
     #[case] arguments: &[&str],

@@ -54,6 +54,7 @@ impl Context {
             triple,
             sources: &self.sources,
             roundable: self.roundable.as_ref(),
+            is_equivalence: matches!(self.input, super::Input::Pair(..)),
         }
     }
 }

@@ -193,18 +193,25 @@ fn sides(left: Number, right: Number, difference: Option<Num>) -> (Option<f64>, 
 fn advice(miss: Option<f64>, setting: Setting) -> Option<String> {
     let distance = setting.roundable.and_then(ToPrimitive::to_f64);
     let is_below = |bound: f64| miss.is_some_and(|miss| 0.0 < miss && miss < bound);
+    let bound = match setting.is_equivalence {
+        true => "allow for that with --tolerance",
+        false => "claim a bound, as in Obs(q is |0>) > 1 - 1e-9 or abs(Pr(c == 0) - 1/2) < 1e-9",
+    };
     match distance {
         Some(distance) if miss.is_none() || is_below(TINY_MISS.max(100.0 * distance)) => {
             Some(format!(
                 "a decimal angle means itself, and some here look like rounded multiples of pi; \
-             to read them so, try --round-angles={distance:e}"
+             to read them so, try --round-angles={distance:e}{}",
+                if setting.is_equivalence {
+                    format!(", or {bound}")
+                } else {
+                    String::new()
+                }
             ))
         }
-        _ if is_below(TINY_MISS) => Some(
-            "the miss is tiny, but numbers are exact here; if decimals were rounded, \
-             claim a bound, as in Obs(q is |0>) > 1 - 1e-9 or abs(Pr(c == 0) - 1/2) < 1e-9"
-                .into(),
-        ),
+        _ if is_below(TINY_MISS) => Some(format!(
+            "the miss is tiny, but numbers are exact here; if decimals were rounded, {bound}"
+        )),
         _ => None,
     }
 }

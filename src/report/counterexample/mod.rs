@@ -29,6 +29,8 @@ pub struct Setting<'a> {
     pub sources: &'a Sources,
     /// A distance at which some decimal angles would be read as multiples of π.
     pub roundable: Option<&'a Rational>,
+    /// Whether the triple compares two circuits.
+    pub is_equivalence: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

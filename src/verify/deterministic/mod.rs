@@ -58,9 +58,7 @@ pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
                 .parameters,
         )
     });
-    let later = samples::concrete(&instance, &hints.unwrap_or_default())
-        .into_iter()
-        .skip(FIRST_SAMPLES);
+    let later = samples::concrete(&instance, &hints.unwrap_or_default()).into_iter();
     refute(&instance, later).ok_or(failure)
 }
 
