@@ -7,6 +7,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
 
 use crate::core::{
     Assertion, Bound, Command, CommandKind, Expr, Function, Gate, Loop, Operator, Projector, Qubit,
@@ -59,6 +60,16 @@ pub enum PretermKind {
     Reset(Qubit, Preterm),
     /// Σₖ fᵏ(r), where f(r) = pt(C, r)/B for the loop's guard B and body C.
     Rounds(Arc<Loop>, Preterm),
+    /// Σₖ c(k)·r(k), where each state counts in r(k) for at most one k.
+    Picked(Pick, Preterm),
+}
+
+/// The k at which a state counts in a series, and c(k).
+#[derive(Clone, Debug)]
+pub struct Pick {
+    pub index: Bound,
+    pub value: Expr,
+    pub weight: Expr,
 }
 
 /// The weakest preterm of a real term. It passes through constants and arithmetic.
@@ -203,6 +214,39 @@ impl Preterm {
         summands.pop()
     }
 
+    /// The preterm of `last` under the commands that this one was taken under.
+    pub fn ending_in(&self, last: Preterm) -> Preterm {
+        self.replaced(&last, &mut FxHashMap::default())
+    }
+
+    fn replaced(&self, last: &Preterm, images: &mut FxHashMap<Preterm, Preterm>) -> Preterm {
+        if let Some(image) = images.get(self) {
+            return image.clone();
+        }
+        let mut kind = self.kind().clone();
+        let operands = match &mut kind {
+            PretermKind::Observation(..)
+            | PretermKind::Expectation(_)
+            | PretermKind::Picked(..) => return last.clone(),
+            PretermKind::Sum(summands) => summands.iter_mut().collect(),
+            PretermKind::Cases(_, first, second) => vec![first, second],
+            PretermKind::Conditional(_, r)
+            | PretermKind::Sampled(_, _, r)
+            | PretermKind::Substituted(_, _, r)
+            | PretermKind::Rotated(_, r)
+            | PretermKind::Measured(_, _, r)
+            | PretermKind::Reset(_, r)
+            | PretermKind::Rounds(_, r) => vec![r],
+        };
+        for operand in operands {
+            *operand = operand.replaced(last, images);
+        }
+        images
+            .entry(self.clone())
+            .or_insert(Preterm::new(kind))
+            .clone()
+    }
+
     /// The preterms directly below this one.
     pub fn operands(&self) -> Vec<&Preterm> {
         match self.kind() {
@@ -215,6 +259,7 @@ impl Preterm {
             | PretermKind::Rotated(_, r)
             | PretermKind::Measured(_, _, r)
             | PretermKind::Reset(_, r)
+            | PretermKind::Picked(_, r)
             | PretermKind::Rounds(_, r) => vec![r],
         }
     }

@@ -15,6 +15,12 @@ impl Num {
         self.any_angle(&mut |_| true)
     }
 
+    /// The numerator and the denominator of a formal quotient.
+    pub fn as_quotient(&self) -> Option<(Num, Num)> {
+        let (top, bottom) = self.fraction();
+        (!bottom.is_empty()).then(|| (top.clone(), super::quotient::product(bottom)))
+    }
+
     /// The angles that occur, in ascending order.
     pub fn angles(&self) -> Vec<u32> {
         let mut angles = BTreeSet::new();

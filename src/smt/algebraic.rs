@@ -34,6 +34,9 @@ pub fn real(value: &Num) -> Partial<Term> {
     if !value.is_symbolic() {
         return constant(value);
     }
+    if let Some((top, bottom)) = value.as_quotient() {
+        return Ok(real(&(top * bottom.conj()))?.over(real(&bottom.norm_sqr())?));
+    }
     let Some((offset, slopes)) = value.as_affine() else {
         return trigonometric(value);
     };

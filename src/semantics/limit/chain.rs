@@ -3,7 +3,8 @@
 //! What a state goes on to add to a sum is a linear function of its *features*: its density
 //! operator (or just its ray), times the monomials in its counters. So a state whose features are
 //! a combination of those of earlier states needs no exploring of its own. Features are never
-//! written out: their inner products are |⟨u|v⟩|² and (1 + m·n)^degree.
+//! written out: their inner products are |⟨u|v⟩|² and (1 + m·n)^degree, times 1 + λᵐ·λⁿ
+//! for each exponential λⁿ.
 
 use std::collections::BTreeMap;
 
@@ -13,6 +14,7 @@ use rustc_hash::FxHashMap;
 use super::counters::{Counters, Kept};
 use super::system::{self, Row, Unknown};
 use crate::budget::{self, Partial, Stop};
+use crate::core::Operator;
 use crate::number::Num;
 use crate::semantics::flow::{Arrivals, Branch, Flow, Front};
 use crate::semantics::program::Place;
@@ -75,10 +77,11 @@ impl Chain {
     }
 
     /// For each kind of gain, its sum over all runs that end. `gains` lists, by kind, what some
-    /// ended branches yield.
+    /// ended branches yield. With `may_diverge`, it is an error unless the sums provably converge.
     pub fn totals(
         &self,
         mut gains: impl FnMut(&[Branch]) -> Partial<Vec<(usize, Num)>>,
+        may_diverge: bool,
     ) -> Partial<BTreeMap<usize, Num>> {
         let mut rows = Vec::new();
         for transition in &self.0 {
@@ -91,7 +94,7 @@ impl Chain {
             }
             rows.push(row);
         }
-        system::least_solution(rows)
+        system::least_solution(rows, may_diverge)
     }
 }
 
@@ -155,7 +158,15 @@ impl Explorer<'_> {
             let counted = live().filter(|&(var, _)| counters.contains(var));
             let products = counted.map(|(var, value)| value * &other.state.variables[var.0]);
             let base: BigInt = products.sum::<BigInt>() + 1;
-            let moments = Num::from(base.pow(counters.degree));
+            let mut moments = Num::from(base.pow(counters.degree));
+            for (var, ratio) in counters
+                .exponentials
+                .iter()
+                .filter(|(var, _)| liveness.is_live(place, *var))
+            {
+                let exponent = &branch.state.variables[var.0] + &other.state.variables[var.0];
+                moments *= Num::one() + Operator::Power.apply(ratio, &exponent.into())?;
+            }
             if self.likeness != Likeness::Density {
                 return Ok(moments);
             }

@@ -2,8 +2,9 @@
 //!
 //! The *class* of a state keeps of each counter its residue and, up to a threshold, its value. The
 //! analysis sees to it that states of one class take the same branches and stay in one class, that
-//! counters change by affine maps with polynomial growth, and that the observable is a polynomial
-//! in the counters on each class. A variable that is used in any other way is no counter.
+//! counters change by affine maps, and that the observable is a polynomial in the counters and in
+//! exponentials of them on each class. A variable that is used in any other way is no counter.
+//! Growth is polynomial, unless [`Counters::may_explode`].
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -14,6 +15,7 @@ use num_traits::ToPrimitive;
 use super::ranges::Ranges;
 use crate::budget::{self, Partial};
 use crate::core::{Assertion, AssertionKind, Expr, Footprint, Function, Operator, Relation, Var};
+use crate::number::Num;
 use crate::semantics::Amount;
 use crate::semantics::flow::Flow;
 use crate::semantics::observable::Observable;
@@ -34,6 +36,10 @@ pub struct Counters {
     precisions: BTreeMap<Var, Precision>,
     /// Of the observable, as a polynomial in the counters.
     pub degree: u32,
+    /// A counter n and a λ for each factor λⁿ in the observable.
+    pub exponentials: Vec<(Var, Num)>,
+    /// Whether counters feed each other in a circle.
+    is_circular: bool,
 }
 
 /// What the class of a state keeps of one variable.
@@ -44,7 +50,12 @@ pub enum Kept {
 }
 
 impl Counters {
-    pub fn new(flow: &Flow, observable: &Observable, ranges: &Ranges) -> Partial<Counters> {
+    pub fn new(
+        flow: &Flow,
+        observable: &Observable,
+        ranges: &Ranges,
+        allows_explosion: bool,
+    ) -> Partial<Counters> {
         let written = flow.program.ops().filter_map(|(_, op)| op.written());
         let unbounded = written.filter(|&var| !ranges.of(&Expr::Var(var)).is_bounded());
         let coarsest = Precision {
@@ -54,9 +65,10 @@ impl Counters {
         let mut analysis = Analysis {
             counters: Counters {
                 precisions: unbounded.map(|var| (var, coarsest)).collect(),
-                degree: 0,
+                ..Counters::default()
             },
             ranges,
+            allows_explosion,
             feeds: BTreeSet::new(),
         };
         loop {
@@ -67,6 +79,10 @@ impl Counters {
                 return Ok(before);
             }
         }
+    }
+
+    pub fn may_explode(&self) -> bool {
+        self.is_circular || !self.exponentials.is_empty()
     }
 
     pub fn contains(&self, var: Var) -> bool {
@@ -101,6 +117,7 @@ impl Polynomial {
 struct Analysis<'a> {
     counters: Counters,
     ranges: &'a Ranges<'a>,
+    allows_explosion: bool,
     /// Pairs of a counter and another one that it is added to.
     feeds: BTreeSet<(Var, Var)>,
 }
@@ -124,7 +141,8 @@ impl Analysis<'_> {
         }
         self.demote(observable.projector_footprint().read);
         self.condition(&observable.condition);
-        let factor = self.polynomial(&observable.factor);
+        self.counters.exponentials.clear();
+        let factor = self.factor(&observable.factor);
         self.counters.degree = factor.degree;
         if factor.degree > HIGHEST_DEGREE {
             self.demote(factor.counters);
@@ -138,6 +156,43 @@ impl Analysis<'_> {
         }
     }
 
+    /// Like [`Analysis::polynomial`], but a constant may be raised to a counter that only counts.
+    fn factor(&mut self, expr: &Expr) -> Polynomial {
+        match expr {
+            Expr::Binary(Operator::Times, left, right) => self
+                .factor(left)
+                .join(self.factor(right), u32::saturating_add),
+            Expr::Binary(Operator::Over, left, right) => {
+                self.constant(right).join(self.factor(left), u32::max)
+            }
+            Expr::Binary(Operator::Power, base, exponent) => match self.exponential(base, exponent)
+            {
+                Some(exponential) => {
+                    self.counters.exponentials.push(exponential);
+                    Polynomial::default()
+                }
+                None => self.polynomial(expr),
+            },
+            _ => self.polynomial(expr),
+        }
+    }
+
+    fn exponential(&self, base: &Expr, exponent: &Expr) -> Option<(Var, Num)> {
+        let base = base
+            .as_constant()
+            .filter(|base| base.sign().is_ok_and(|sign| sign.is_ne()))?;
+        let var = Footprint::of_expr(exponent).read.pop_first()?;
+        let only_counts =
+            self.counters.contains(var) && self.feeds.iter().all(|&(_, to)| to != var);
+        (self.allows_explosion && only_counts).then_some(())?;
+        Some((
+            var,
+            Operator::Power
+                .apply(&base, &slope(exponent, var)?.into())
+                .ok()?,
+        ))
+    }
+
     /// Counters that feed each other in a circle can grow exponentially.
     fn demote_cycles(&mut self) {
         let mut feeds = self.feeds.clone();
@@ -146,7 +201,11 @@ impl Analysis<'_> {
             let count = feeds.len();
             feeds.retain(|(from, _)| fed.contains(from));
             if feeds.len() == count {
-                return self.demote(fed);
+                self.counters.is_circular = !fed.is_empty();
+                if !self.allows_explosion {
+                    self.demote(fed);
+                }
+                return;
             }
         }
     }
@@ -281,6 +340,23 @@ impl Analysis<'_> {
                 self.demote([var]);
             }
         }
+    }
+}
+
+/// The a of a·`var` + b, for integers a and b.
+fn slope(expr: &Expr, var: Var) -> Option<BigInt> {
+    match expr {
+        Expr::Int(_) => Some(BigInt::ZERO),
+        Expr::Var(own) => (*own == var).then(|| 1.into()),
+        Expr::Sum(summands) => summands.iter().map(|summand| slope(summand, var)).sum(),
+        Expr::Call(Function::Negate, argument) => Some(-slope(argument, var)?),
+        Expr::Binary(Operator::Times, left, right) => match (&**left, &**right) {
+            (Expr::Int(factor), other) | (other, Expr::Int(factor)) => {
+                Some(factor * slope(other, var)?)
+            }
+            _ => None,
+        },
+        _ => None,
     }
 }
 

@@ -35,7 +35,10 @@ pub fn unsettled() -> Stop {
 pub fn exact(readout: &Readout, start: &[Branch], nodes: usize) -> Partial<Option<Num>> {
     let (flow, observable) = (&readout.flow, readout.observable);
     let ranges = Ranges::new(flow, start)?;
-    let counters = Counters::new(flow, observable, &ranges)?;
+    // Only a sum of values that are bounded on one side converges absolutely as soon as it converges.
+    let values = ranges.of_observable(observable)?;
+    let is_one_sided = values.low().is_some() || values.high().is_some();
+    let counters = Counters::new(flow, observable, &ranges, is_one_sided)?;
     let explore = |likeness| Chain::explore(flow, &counters, likeness, start.to_vec(), nodes);
     let chain = match observable.is_linear() {
         true => explore(Likeness::FewRays).or_else(|_| explore(Likeness::Density))?,
@@ -44,7 +47,8 @@ pub fn exact(readout: &Readout, start: &[Branch], nodes: usize) -> Partial<Optio
     let Some(chain) = chain else {
         return Ok(None);
     };
-    let mut totals = chain.totals(|ended| Ok(vec![(0, readout.sum(ended)?)]))?;
+    let gains = |ended: &[Branch]| Ok(vec![(0, readout.sum(ended)?)]);
+    let mut totals = chain.totals(gains, counters.may_explode())?;
     Ok(Some(totals.remove(&0).unwrap_or_default()))
 }
 
@@ -63,7 +67,7 @@ pub fn ends(flow: &Flow, start: &[Branch]) -> Partial<Vec<Branch>> {
         });
         Ok((index, branch.probability()?))
     };
-    let totals = chain.totals(|ended| ended.iter().map(&mut exit).collect())?;
+    let totals = chain.totals(|ended| ended.iter().map(&mut exit).collect(), false)?;
     let branch = |(index, weight): (usize, Num)| Branch::new(&weight, states[index].clone());
     totals.into_iter().map(branch).collect()
 }
@@ -78,15 +82,13 @@ pub fn bounds(
 ) -> Partial<Amount> {
     let mut unrolling = Unrolling::new(&readout.flow, start.to_vec());
     let (mut sum, mut ended) = (Num::zero(), Num::zero());
-    let (mut earlier_sums, mut work) = (Vec::new(), 0);
-    for round in 0..rounds {
+    let mut work = 0;
+    for _ in 0..rounds {
         work += unrolling.width();
         if work > MOST_UNROLLED || sum.bits().max(ended.bits()) > LONGEST_SUM {
             return Err(unsettled());
         }
-        if round == rounds / 4 || round == rounds / 2 {
-            earlier_sums.push(sum.clone());
-        }
+
         let branches = unrolling.round()?;
         sum += readout.sum(&branches)?;
         ended += super::flow::total(&branches)?;
@@ -100,18 +102,9 @@ pub fn bounds(
     };
     let values = Ranges::new(&readout.flow, start)?.of_observable(readout.observable)?;
     let tail = values.times(&rest)?;
-    if !tail.is_bounded() && !is_levelling_off(&earlier_sums, &sum)? {
-        return Ok(Amount::ANY);
-    }
-    Ok(tail.plus(&Amount::Exact(sum)))
-}
-
-/// A bound on one side holds of a divergent sum too, on which no verdict may depend. So it is held
-/// back until doubling the rounds adds under half of what the doubling before it did.
-fn is_levelling_off(earlier: &[Num], latest: &Num) -> Partial<bool> {
-    let [first, second] = earlier else {
-        return Ok(false);
-    };
-    let (before, now) = ((second - first).abs()?, (latest - second).abs()?);
-    Ok((&now + &now).compare(&before)?.is_lt())
+    // A bound on one side holds of a divergent sum too, on which no verdict may depend.
+    Ok(match tail.is_bounded() {
+        true => tail.plus(&Amount::Exact(sum)),
+        false => Amount::ANY,
+    })
 }

@@ -47,14 +47,14 @@ impl Row {
 }
 
 /// The value of node 0, for each kind of gain.
-pub fn least_solution(mut rows: Vec<Row>) -> Partial<BTreeMap<usize, Num>> {
+pub fn least_solution(mut rows: Vec<Row>, may_diverge: bool) -> Partial<BTreeMap<usize, Num>> {
     drop_barren_nodes(&mut rows);
-    if let Some(first) = eliminate(rows.clone())? {
+    if !may_diverge && let Some(first) = eliminate(rows.clone())? {
         return Ok(first.gains().map(|(kind, c)| (kind, c.clone())).collect());
     }
     let gains = rows.iter().flat_map(Row::gains);
     let kinds: BTreeSet<usize> = gains.map(|(kind, _)| kind).collect();
-    let total = |kind| Ok((kind, by_recurrence(&rows, kind)?));
+    let total = |kind| Ok((kind, by_recurrence(&rows, kind, may_diverge)?));
     kinds.into_iter().map(total).collect()
 }
 
@@ -106,7 +106,7 @@ fn eliminate(mut rows: Vec<Row>) -> Partial<Option<Row>> {
 
 /// The vectors Tⁿe obey a shortest recurrence Tᵐe = Σⱼ aⱼ·Tʲe. Summing it over all shifts gives
 /// S − Sₘ = Σⱼ aⱼ·(S − Sⱼ), for the sum S and its partial sums; and Σⱼ aⱼ ≠ 1, since Tⁿe → 0.
-fn by_recurrence(rows: &[Row], kind: usize) -> Partial<Num> {
+fn by_recurrence(rows: &[Row], kind: usize, may_diverge: bool) -> Partial<Num> {
     let gain = |row: &Row| row.0.get(&Unknown::Gain(kind)).cloned().unwrap_or_default();
     let mut latest: Vec<Num> = rows.iter().map(gain).collect();
     let (mut span, mut powers) = (Subspace::zero(rows.len()), Vec::new());
@@ -120,10 +120,29 @@ fn by_recurrence(rows: &[Row], kind: usize) -> Partial<Num> {
     let recurrence = columns.solve(&latest)?.ok_or_else(|| {
         Stop::undecided("the linear system of a loop has no solution; please report this")
     })?;
+    if may_diverge && !dies_out(&recurrence)? {
+        return Err(super::unsettled());
+    }
     let (mut partial, mut shifted) = (Num::zero(), Num::zero());
     for (coefficient, power) in recurrence.iter().zip(&powers) {
         shifted += coefficient * &partial;
         partial += &power[0];
     }
     (partial - shifted).div(&(Num::one() - recurrence.iter().sum::<Num>()))
+}
+
+/// Whether all roots of zᵐ − Σⱼ aⱼ·zʲ lie inside the unit circle, by the test of Schur and Cohn.
+fn dies_out(recurrence: &[Num]) -> Partial<bool> {
+    let mut monic: Vec<Num> = recurrence.iter().map(|a| -a).chain([Num::one()]).collect();
+    while let [constant, _, ..] = &monic[..] {
+        let leading = Num::one() - constant.norm_sqr();
+        check_size(&leading)?;
+        if leading.sign()?.is_le() {
+            return Ok(false);
+        }
+        let pairs = monic.iter().zip(monic.iter().rev()).skip(1);
+        let lower = pairs.map(|(own, mirrored)| (own - constant * mirrored.conj()).div(&leading));
+        monic = lower.collect::<Partial<_>>()?;
+    }
+    Ok(true)
 }

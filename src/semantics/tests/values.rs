@@ -117,6 +117,12 @@ fn without_loops(#[case] body: &str, #[case] term: &str, #[case] value: &str) {
     "E(n)",
     "3"
 )]
+#[case::doubling(
+    "m := 1; while x == 0 { x := sample {1/4: 0, 3/4: 1}; m := 2 * m; }",
+    "E(m)",
+    "3"
+)]
+#[case::exponential(FLIPS, "sum(k in 0.. :: (3/2)^k * Pr(n == k))", "3")]
 #[case::long("while n < 700 { n := n + 1; }", "E(n)", "700")]
 fn in_the_limit(#[case] body: &str, #[case] term: &str, #[case] value: &str) {
     has_value(body, term, value);
@@ -126,7 +132,6 @@ fn in_the_limit(#[case] body: &str, #[case] term: &str, #[case] value: &str) {
 #[case(WALK, "Pr(true) > 0.999", false)]
 #[case(WALK, "Pr(true) < 0.999", true)]
 #[case(WALK, "Pr(n % 4 == 1) == 0.5", true)]
-#[case(WALK, "E(n) <= 2.9", true)]
 #[case(FLIPS, "sum(k in 0.. :: Pr(n == k) / 2^k) < 0.3333", true)]
 #[case(FLIPS, "sum(k in 0.. :: (1/2)^k * Pr(n == k)) < 0.3334", false)]
 #[case(
@@ -139,6 +144,9 @@ fn by_bounds(#[case] body: &str, #[case] claim: &str, #[case] refuted: bool) {
 }
 
 #[rstest]
+#[case(WALK, "E(n) <= 2.9")]
+#[case(FLIPS, "sum(k in 0.. :: 2^k * Pr(n == k)) < 5")]
+#[case(FLIPS, "E(3^n) == -3")]
 #[case("", "sum(k in 0.. :: Pr(true)) < 5")]
 #[case("", "sum(k in 0.. :: Pr(x < k)) < 5")]
 #[case("", "sum(k in 0.. :: (-1)^k * Pr(true)) == 7")]
@@ -150,7 +158,7 @@ fn by_bounds(#[case] body: &str, #[case] claim: &str, #[case] refuted: bool) {
     "m := 1; while x == 0 { H a; x := measure a; m := -3 * m; }",
     "E(m) == 7"
 )]
-fn a_divergent_sum_decides_nothing(#[case] body: &str, #[case] claim: &str) {
+fn a_sum_that_may_diverge_decides_nothing(#[case] body: &str, #[case] claim: &str) {
     assert_eq!(is_refuted(body, claim), None);
 }
 

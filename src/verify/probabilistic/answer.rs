@@ -32,7 +32,14 @@ pub fn answer(question: &Question, opening: &mut Opening, confirm: bool) -> Part
     };
     // Numbers that explode are passed on at once, for enclosures to take over.
     let is_hopeless = matches!(stop, Stop::TooLarge(_)) && stop != too_many_flats();
-    for cut in cuts(question.triple).take(if is_hopeless { 1 } else { MOST_ENDINGS }) {
+    // After a loop a mean may diverge, which no distribution of finite support shows.
+    let has_means = question.goal_mentions().has_means;
+    let converges =
+        |&cut: &usize| !has_means || !Footprint::of_block(&question.triple.body[..cut]).has_loop;
+    for cut in cuts(question.triple)
+        .filter(converges)
+        .take(if is_hopeless { 1 } else { MOST_ENDINGS })
+    {
         let ending = Triple {
             body: question.triple.body[cut..].into(),
             ..question.triple.clone()
@@ -76,5 +83,6 @@ fn from_anywhere<'a>(question: &Question, ending: &'a Triple, cut: usize) -> Que
         certainties: Vec::new(),
         hypotheses: of_parameters.cloned().collect(),
         goal: question.goal.clone(),
+        reach: question.reach.clone(),
     }
 }

@@ -56,6 +56,7 @@ impl Attempt<'_> {
             assumption: &question.assumption(),
             context: Term::and([self.remaining, context(&translation.conjuncts)?]),
             integers: &integers,
+            reach: &question.reach,
             leaves: &translation.leaves,
             most_flats: self.most_flats,
         };

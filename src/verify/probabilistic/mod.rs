@@ -16,6 +16,7 @@ mod answer;
 mod attempt;
 mod convex;
 mod evaluate;
+mod infinite;
 mod instance;
 mod landscape;
 mod linear;
@@ -30,6 +31,8 @@ mod sentence;
 #[cfg(test)]
 mod tests;
 mod value;
+
+use std::cell::LazyCell;
 
 pub use value::{Extreme, Values, value};
 
@@ -65,13 +68,7 @@ pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
     }
     let (mut opening, mut doubt) = (Opening::default(), None);
     for goal in goals {
-        let question = Question::new(triple, goal);
-        let found = answer::answer(&question, &mut opening, true);
-        match found.and_then(|found| {
-            found
-                .map(|found| refutation(triple, &found.witness))
-                .transpose()
-        }) {
+        match infinite::bounds::settle(Question::new(triple, goal), &mut opening) {
             Ok(None) => {}
             Ok(Some(refuted)) => return Ok(refuted),
             // A later goal may still be refuted.
@@ -100,12 +97,16 @@ fn certain_goals(triple: &Triple, goals: &mut Vec<Goal>, settings: &Settings) ->
         span: triple.span,
     };
     let question = Question::new(triple, Goal::Ensures(nothing));
-    let keeps_weight = !question.subdistribution && !Footprint::of_block(&triple.body).has_loop;
+    let keeps_weight = LazyCell::new(|| {
+        !question.subdistribution
+            && (!Footprint::of_block(&triple.body).has_loop
+                || infinite::termination::counts_to_an_end(&question))
+    });
     let claim = |goal: &Goal| match goal {
         // The claims are in the body.
         Goal::Claims(_) => Some(Assertion::constant(true)),
         Goal::Ensures(formula) => Certainty::of(formula)
-            .filter(|c| keeps_weight || !c.has_whole_weight)
+            .filter(|c| !c.has_whole_weight || *keeps_weight)
             .map(|c| c.claim),
     };
     let claims: Vec<Assertion> = goals.iter().filter_map(claim).collect();

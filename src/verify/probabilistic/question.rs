@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::evaluate::add_projector;
+use super::evaluate::{Reach, add_projector};
 use crate::calculus::pt::Preterm;
 use crate::core::{
     Assertion, AssertionKind, Claim, Command, CommandKind, Expr, Footprint, Formula, FormulaKind,
@@ -26,6 +26,7 @@ pub struct Question<'a> {
     /// The rest of it.
     pub hypotheses: Vec<Formula>,
     pub goal: Goal,
+    pub reach: Reach,
 }
 
 /// The names in some formulas.
@@ -34,6 +35,8 @@ pub struct Mentions {
     /// Those that decide which cells there are: inside linear terms, and in programs.
     pub inner: Footprint,
     pub outer: Footprint,
+    /// Whether there is an `E` or an infinite sum.
+    pub has_means: bool,
 }
 
 impl<'a> Question<'a> {
@@ -43,6 +46,7 @@ impl<'a> Question<'a> {
             subdistribution: false,
             certainties: Vec::new(),
             hypotheses: Vec::new(),
+            reach: Reach::default(),
             goal,
         };
         match &triple.claim {
@@ -223,7 +227,11 @@ impl Mentions {
         }
     }
 
-    fn add_term(&mut self, term: &Term) {
+    pub fn add_term(&mut self, term: &Term) {
+        self.has_means |= matches!(
+            term.kind(),
+            TermKind::Expectation(_) | TermKind::Series { .. }
+        );
         match term.kind() {
             TermKind::Value(value) => self.outer.add_expr(value),
             TermKind::Probability(condition) => self.inner.add_assertion(condition),

@@ -1,6 +1,7 @@
 //! What an initial distribution has to satisfy to refute a goal: `requires`, and the negation of
 //! the goal's weakest precondition. Negations are pushed down to the comparisons.
 
+use super::infinite::series::{no_closed_form, summed};
 use super::instance::Instance;
 use super::polynomial::{Pins, Polynomial};
 use super::question::{Goal, Question};
@@ -188,8 +189,8 @@ impl Translator<'_> {
         truth: bool,
     ) -> Partial<Sentence> {
         let (left, right, before) = (
-            pt(self.body.0, left),
-            pt(self.body.0, right),
+            summed(pt(self.body.0, left), &self.store)?,
+            summed(pt(self.body.0, right), &self.store)?,
             self.leaves.len(),
         );
         [&left, &right]
@@ -244,7 +245,10 @@ impl Translator<'_> {
                     shortened(print::term(self.triple, source)),
                     self.body.1
                 ),
-                is_probability: !matches!(source.kind(), TermKind::Expectation(_)),
+                is_probability: matches!(
+                    source.kind(),
+                    TermKind::Probability(_) | TermKind::Observation(..)
+                ),
             }),
             Real::Sum(summands) => summands
                 .iter()
@@ -253,14 +257,10 @@ impl Translator<'_> {
                 .into_iter()
                 .try_for_each(|side| self.collect(side))?,
             Real::Call(_, argument) => self.collect(argument)?,
-            Real::Series { .. } => return Err(no_series()),
+            Real::Series { .. } => return Err(no_closed_form()),
         }
         Ok(())
     }
-}
-
-fn no_series() -> Stop {
-    Stop::undecided("an infinite sum is not decided; use `E(…)`, or a sum over a finite range")
 }
 
 fn shortened(text: String) -> String {
@@ -310,7 +310,7 @@ impl Reading<'_> {
                 .real(left, store)?
                 .binary(*operator, &self.real(right, store)?),
             Real::Call(function, argument) => self.real(argument, store)?.call(*function),
-            Real::Series { .. } => Err(no_series()),
+            Real::Series { .. } => Err(no_closed_form()),
         }
     }
 

@@ -3,6 +3,7 @@
 use super::answer::answer;
 use super::convex::{recognise, simplest_between};
 use super::evaluate::Opening;
+use super::infinite::bounds;
 use super::question::{Goal, Question};
 
 use crate::budget::{self, Partial, Stop};
@@ -29,7 +30,7 @@ pub enum Values {
 pub enum Extreme {
     /// Some input gives this value, and none goes past it.
     Attained(Num),
-    /// Some input gives `reached`, and none goes past `limit`. `None` is no known limit.
+    /// Some input gets as far as `reached`, and none goes past `limit`. `None` is no known limit.
     Between { reached: Num, limit: Option<Num> },
     /// Some input takes the term past ±2⁶⁴.
     Unbounded,
@@ -37,8 +38,17 @@ pub enum Extreme {
 
 /// The values of a term after the body of a triple, over all inputs that meet its `requires`.
 pub fn value(triple: &Triple, term: &Term) -> Partial<Values> {
+    let nothing = Formula {
+        kind: FormulaKind::Constant(true),
+        span: triple.span,
+    };
+    bounds::values(Question::new(triple, Goal::Ensures(nothing)), term)
+}
+
+/// The same under a question's `requires`. Where a loop exceeds its reach, only the limits are true.
+pub(super) fn range(question: &Question, term: &Term) -> Partial<Values> {
     let mut oracle = Oracle {
-        triple,
+        question,
         term: term.clone(),
         opening: Opening::default(),
     };
@@ -65,7 +75,7 @@ pub fn value(triple: &Triple, term: &Term) -> Partial<Values> {
 }
 
 struct Oracle<'a> {
-    triple: &'a Triple,
+    question: &'a Question<'a>,
     term: Term,
     opening: Opening,
 }
@@ -83,7 +93,10 @@ impl Oracle<'_> {
             kind: FormulaKind::Compare(relation, self.term.clone(), right),
             span: self.term.span(),
         };
-        let question = Question::new(self.triple, Goal::Ensures(goal));
+        let question = Question {
+            goal: Goal::Ensures(goal),
+            ..self.question.clone()
+        };
         let found = answer(&question, &mut self.opening, false)?;
         let no_value = || Stop::undecided("the term has no exact value on an input; simplify it");
         found

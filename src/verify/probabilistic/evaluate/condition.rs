@@ -189,11 +189,7 @@ impl Evaluator<'_> {
             Shape::Program(block, post) => {
                 self.read(&wp(block, post.clone()), store, state, read)?
             }
-            Shape::Loop(..) => {
-                return Err(Stop::undecided(
-                    "`[while …]` inside a probability is not decided; use `after { while … } (…)`",
-                ));
-            }
+            Shape::Loop(repeated, post) => self.after_loop(repeated, post, store, state)?,
         })
     }
 
@@ -291,7 +287,11 @@ impl Evaluator<'_> {
         if self.references.is_empty() && !self.setting.has_symbolic_angles() {
             return Ok(Term::boolean(false));
         }
-        let weight = self.weight(part)?;
+        self.weightless(self.weight(part)?, whole)
+    }
+
+    /// Where a positive semidefinite operator that is not zero, and is zero where `whole` is, gives 0.
+    pub(super) fn weightless(&mut self, weight: Matrix, whole: &State) -> Partial<Term> {
         if is_symbolic(&weight) {
             if weight.rows() == 1 {
                 return Ok(algebraic::real(&weight[(0, 0)])?.equals(Term::int(0)));

@@ -116,7 +116,10 @@ impl<'a> Walk<'a> {
                     _ => Forecast::Open,
                 });
             }
-            PretermKind::Expectation(_) | PretermKind::Sum(_) | PretermKind::Rounds(..) => {
+            PretermKind::Expectation(_)
+            | PretermKind::Sum(_)
+            | PretermKind::Rounds(..)
+            | PretermKind::Picked(..) => {
                 return self.end(Forecast::Open);
             }
             PretermKind::Conditional(guard, next) => {

@@ -7,17 +7,22 @@
 
 mod condition;
 mod estimate;
+mod expansion;
 mod forecast;
 mod measure;
 mod operators;
+mod rounds;
 mod slice;
 #[cfg(test)]
 mod tests;
 
 pub use condition::{Atoms, is_symbolic};
+pub use expansion::{Expansion, diverges};
 pub use operators::Operators;
+pub use rounds::Reach;
 pub use slice::{Slices, add_projector};
 
+use expansion::Monomial;
 use forecast::Forecasts;
 use measure::Memo;
 
@@ -37,6 +42,8 @@ pub struct Evaluator<'a> {
     references: Vec<Qubit>,
     /// What is known of the initial store. It is the same on every path.
     facts: Facts,
+    known: Term,
+    pub reach: Reach,
     pub atoms: Atoms,
     forecasts: Forecasts,
     memo: Memo,
@@ -63,6 +70,8 @@ impl<'a> Evaluator<'a> {
             slices,
             references: (setting.qubits..state.qubits()).collect(),
             facts,
+            known,
+            reach: Reach::default(),
             atoms: Atoms::default(),
             forecasts: Forecasts::default(),
             memo: Memo::default(),
@@ -176,11 +185,11 @@ impl<'a> Evaluator<'a> {
                     });
                 }
                 PretermKind::Rounds(..) => {
-                    return Err(Stop::undecided(
-                        "a probability that depends on a `while` loop is not decided; \
-                         use `for`, or state a deterministic claim",
-                    ));
+                    return self.memoised(node, store, state, |this, store, state| {
+                        this.rounds(node, store, state)
+                    });
                 }
+                PretermKind::Picked(pick, next) => return self.picked(pick, next, &store, state),
             };
         }
     }

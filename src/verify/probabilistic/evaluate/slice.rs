@@ -4,11 +4,12 @@
 //! A quantum condition is different: measuring any qubit changes which pure states there are.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use crate::budget::{self, Partial};
-use crate::calculus::pt::{Preterm, PretermKind};
+use crate::calculus::pt::{Preterm, PretermKind, pt_linear};
 use crate::core::{Assertion, Expr, Footprint, Gate, Loop, Projector, Qubit, Var};
 use crate::verify::deterministic::Indices;
 
@@ -39,6 +40,7 @@ pub enum Ending {
 pub struct Slices {
     sliced: FxHashMap<Preterm, Preterm>,
     sights: FxHashMap<Preterm, Rc<Sight>>,
+    rounds: FxHashMap<Preterm, Preterm>,
 }
 
 impl Slices {
@@ -61,6 +63,7 @@ impl Slices {
         let mut sight = self.joined(&below);
         let sliced = match sight.step(node.kind(), &below) {
             None => below[0].clone(),
+            Some(PretermKind::Rounds(repeated, after)) => self.repeat(&repeated, &after, sight)?,
             Some(kind) => {
                 let sliced = Preterm::new(kind);
                 sight.rank = self.sights.len();
@@ -70,6 +73,42 @@ impl Slices {
         };
         self.sliced.insert(node.clone(), sliced.clone());
         Ok(sliced)
+    }
+
+    /// The slice of a loop's body, followed by the loop itself.
+    pub fn round(&self, head: &Preterm) -> &Preterm {
+        &self.rounds[head]
+    }
+
+    /// A loop sees what one round, followed by the loop, sees.
+    fn repeat(
+        &mut self,
+        repeated: &Arc<Loop>,
+        after: &Preterm,
+        mut sight: Sight,
+    ) -> Partial<Preterm> {
+        let size = |sight: &Sight| {
+            [
+                &sight.variables,
+                &sight.busy,
+                &sight.qubits,
+                &sight.discarded,
+            ]
+            .map(|set| set.iter().count())
+        };
+        loop {
+            let head = Preterm::new(PretermKind::Rounds(repeated.clone(), after.clone()));
+            sight.rank = self.sights.len();
+            self.sights.insert(head.clone(), Rc::new(sight.clone()));
+            self.sliced.insert(head.clone(), head.clone());
+            let round = self.slice(&pt_linear(&repeated.body, head.clone()))?;
+            let wider = self.joined(&[head.clone(), round.clone()]);
+            if size(&wider) == size(&sight) {
+                self.rounds.insert(head.clone(), round);
+                return Ok(head);
+            }
+            sight = wider;
+        }
     }
 
     fn joined(&self, nodes: &[Preterm]) -> Sight {
@@ -144,8 +183,15 @@ impl Sight {
                 PretermKind::Reset(*qubit, operand(0))
             }
             PretermKind::Rounds(repeated, _) => {
-                self.repeat(repeated);
+                self.read(&Footprint::of_assertion(&repeated.guard));
                 PretermKind::Rounds(repeated.clone(), operand(0))
+            }
+            PretermKind::Picked(pick, _) => {
+                self.ending = None;
+                [&pick.value, &pick.weight]
+                    .into_iter()
+                    .for_each(|expr| self.see(&Footprint::of_expr(expr)));
+                PretermKind::Picked(pick.clone(), operand(0))
             }
         })
     }
@@ -210,16 +256,6 @@ impl Sight {
         let kept: Vec<Qubit> = qubits.iter().copied().filter(matters).collect();
         kept.iter().for_each(|&qubit| self.qubits.set(qubit, true));
         (is_read || !kept.is_empty()).then_some(kept)
-    }
-
-    fn repeat(&mut self, repeated: &Loop) {
-        let mut names = Footprint::of_block(&repeated.body);
-        names.add_assertion(&repeated.guard);
-        self.read(&names);
-        names
-            .written
-            .iter()
-            .for_each(|var| self.busy.set(var.0, true));
     }
 }
 

@@ -26,7 +26,7 @@ use regions::Region;
 use slots::Slots;
 
 use super::convex::{Cell, Point, Tie};
-use super::evaluate::{Evaluator, Opening, Operators, Slices};
+use super::evaluate::{Evaluator, Opening, Operators, Reach, Slices};
 use super::sentence::Leaf;
 use crate::budget::{self, Partial, Stop};
 use crate::calculus::pt::Preterm;
@@ -56,6 +56,7 @@ pub struct Terrain<'a> {
     pub context: Term,
     pub integers: &'a [Term],
     pub leaves: &'a [Leaf],
+    pub reach: &'a Reach,
     pub most_flats: usize,
 }
 
@@ -143,6 +144,7 @@ impl Terrain<'_> {
             Term::boolean(true),
         );
         let mut evaluator = Evaluator::new(self.setting, slices, &family.state, known);
+        evaluator.reach = self.reach.clone();
         let admissible = evaluator.guard(self.assumption, &family.store, &family.state)?;
         let weight = evaluator.weight(&family.state)?;
         let mut pieces = survey.slots.pieces(

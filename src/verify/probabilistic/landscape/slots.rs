@@ -89,6 +89,26 @@ fn waves(matrix: &Matrix) -> Partial<Vec<(Num, Matrix)>> {
     if dim == 1 {
         return Ok(vec![(matrix[(0, 0)].clone(), Matrix::identity(1))]);
     }
+    let entries = (0..dim).flat_map(|row| matrix.row(row));
+    if let Some((_, bottom)) = entries
+        .filter(|entry| entry.is_symbolic())
+        .find_map(Num::as_quotient)
+    {
+        let (divisor, mut waves) = (bottom.norm_sqr(), Vec::new());
+        let whole = matrix.scale(&divisor);
+        let quotients = |matrix: &Matrix| {
+            (0..dim)
+                .flat_map(|row| matrix.row(row))
+                .filter_map(Num::as_quotient)
+                .count()
+        };
+        if quotients(&whole) < quotients(matrix) {
+            for (wave, part) in self::waves(&whole)? {
+                waves.push((wave.div(&divisor)?, part));
+            }
+            return Ok(waves);
+        }
+    }
     let mut harmonics: BTreeMap<Vec<(u32, Rational)>, Matrix> = BTreeMap::new();
     for place in (0..dim).flat_map(|row| (0..dim).map(move |col| (row, col))) {
         let entry = matrix[place].harmonics().ok_or_else(|| {
