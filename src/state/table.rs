@@ -21,7 +21,8 @@ impl<T> Default for Table<T> {
 
 impl<T: Clone> Table<T> {
     pub fn filled(len: usize, value: T) -> Table<T> {
-        let mut chunks = vec![Arc::new(vec![value.clone(); CHUNK.min(len)]); len / CHUNK];
+        let shared = Arc::new(vec![value.clone(); CHUNK.min(len)]);
+        let mut chunks = vec![shared; len / CHUNK];
         if !len.is_multiple_of(CHUNK) {
             chunks.push(Arc::new(vec![value; len % CHUNK]));
         }
