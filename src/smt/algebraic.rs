@@ -10,7 +10,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::{Model, Sort, Term};
+use super::{Model, Node, Op, Sort, Term};
 use crate::budget::{Partial, Stop};
 use crate::number::{Matrix, Num, Rational};
 
@@ -23,6 +23,8 @@ const HIGHEST_DEGREE: usize = 4;
 const LARGEST_CONDUCTOR: u64 = 1 << 10;
 /// The highest power of a cosine and sine.
 const HIGHEST_HARMONIC: u64 = 64;
+/// The smallest part of an angle whose cosine and sine are looked for in a formula or a model.
+const FINEST: u32 = 16;
 
 /// The variable that stands for `Num::angle(id)`.
 pub fn angle(id: u32) -> Term {
@@ -56,7 +58,7 @@ pub fn suggested_angles(model: &Model, id: u32) -> Vec<f64> {
     };
     float(angle(id))
         .into_iter()
-        .chain((1..=16).rev().find_map(from_circle))
+        .chain((1..=FINEST).rev().find_map(from_circle))
         .collect()
 }
 
@@ -288,15 +290,7 @@ fn shape(u: Term, (cos, sin): Circle) -> Partial<Term> {
         (ratio(1, 4), sin - cos),
         (ratio(-1, 4), sin + cos),
     ];
-    for (multiple, side) in sides {
-        let past = u - pi.scaled(multiple);
-        for half_turns in -2..2 {
-            let (from, to) = (pi * Term::int(half_turns), pi * Term::int(half_turns + 1));
-            let side = if half_turns % 2 == 0 { side } else { -side };
-            facts.push(Term::and([from.less(past), past.less(to)]).implies(zero.less(side)));
-            facts.push(Term::or([past.equals(from), past.equals(to)]).implies(side.equals(zero)));
-        }
-    }
+    facts.extend(sides.map(|(multiple, side)| sign_of_sine(u - pi.scaled(multiple), side, pi)));
     let half = Term::rational(ratio(1, 2));
     for (limit, value) in [(ratio(1, 3), half - cos), (ratio(1, 6), sin.abs() - half)] {
         let (past, near) = (
@@ -310,6 +304,67 @@ fn shape(u: Term, (cos, sin): Circle) -> Partial<Term> {
         facts.push(near.implies(Term::and(same_sign)));
     }
     Ok(Term::and(facts))
+}
+
+/// That `sine`, a positive multiple of the sine of `u`, has its sign within a turn either way.
+fn sign_of_sine(u: Term, sine: Term, pi: Term) -> Term {
+    let zero = Term::int(0);
+    Term::and((-2..2).flat_map(|half_turns: i32| {
+        let (from, to) = (pi * Term::int(half_turns), pi * Term::int(half_turns + 1));
+        let sine = if half_turns % 2 == 0 { sine } else { -sine };
+        let inside = Term::and([from.less(u), u.less(to)]).implies(zero.less(sine));
+        [
+            inside,
+            Term::or([u.equals(from), u.equals(to)]).implies(sine.equals(zero)),
+        ]
+    }))
+}
+
+/// For each constant with which a formula compares one of the first `count` angles, tells the
+/// solver on which side of that constant's cosine and sine those of the angle lie.
+pub fn mark_bounds(formula: Term, count: u32) -> Partial<()> {
+    let (parts, pi) = (Term::subterms([formula]), constant(&Num::pi())?);
+    let is_comparison =
+        |part: &&Term| matches!(*part.node(), Node::Apply(Op::NonPositive | Op::Zero, _));
+    for id in (0..count).filter(|&id| parts.contains(&angle(id))) {
+        let frequencies = (1..=FINEST).map(|parts: u32| Rational::new(1.into(), parts.into()));
+        let used: Vec<Rational> = frequencies
+            .filter(|frequency| {
+                <[Term; 2]>::from(circle_symbols(id, frequency))
+                    .iter()
+                    .any(|symbol| parts.contains(symbol))
+            })
+            .collect();
+        for (bound, exact) in parts
+            .iter()
+            .filter(is_comparison)
+            .filter_map(|part| root(part.operands()[0], angle(id), pi))
+        {
+            for frequency in &used {
+                let ((cos, sin), mark) = (
+                    circle_symbols(id, frequency),
+                    &exact * Num::from(frequency.clone()),
+                );
+                let sine = sin * constant(&mark.cos()?)? - cos * constant(&mark.sin()?)?;
+                let past = (angle(id) - bound).scaled(frequency.clone());
+                angle(id).with_fact(sign_of_sine(past, sine, pi));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The a + bπ at which a linear term in `unknown` and π is zero, unless it is 0.
+fn root(linear: Term, unknown: Term, pi: Term) -> Option<(Term, Num)> {
+    let (_, summands) = linear.linear_parts();
+    let (_, slope) = summands.iter().find(|(term, _)| *term == unknown)?;
+    let root = unknown - linear.scaled(slope.recip());
+    let (offset, turns) = match root.linear_parts() {
+        (offset, rest) if rest.is_empty() && !offset.is_zero() => (offset, Rational::zero()),
+        (offset, rest) if rest.len() == 1 && rest[0].0 == pi => (offset, rest[0].1.clone()),
+        _ => return None,
+    };
+    Some((root, Num::from(offset) + Num::pi() * Num::from(turns)))
 }
 
 #[cfg(test)]

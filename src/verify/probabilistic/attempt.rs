@@ -78,6 +78,7 @@ impl Attempt<'_> {
                 leaves: &translation.leaves,
                 subdistribution: question.subdistribution,
                 reals: &instance.reals,
+                parameters: question.triple.parameters.len() as u32,
                 integers: &integers,
                 is_concrete: instance.is_concrete(),
                 confirm: self.confirm && is_complete,

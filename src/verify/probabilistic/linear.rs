@@ -8,7 +8,7 @@ use super::satisfy::{Candidate, Task};
 use crate::budget::{self, Partial, Stop};
 use crate::core::Relation;
 use crate::number::Num;
-use crate::smt::{Model, Query, Term};
+use crate::smt::{Model, Query, Term, algebraic};
 
 /// After so many mixtures, the search for one with fewer states ends.
 const MOST_MIXTURES: usize = 8;
@@ -183,6 +183,7 @@ impl Task<'_> {
         if let Some(truth) = foreign.as_boolean() {
             return Ok(truth.then(Model::default));
         }
+        algebraic::mark_bounds(foreign, self.parameters)?;
         let query = Query::new("Values of the parameters that meet `requires` and break the claim");
         query
             .assume(foreign, "the comparisons that are free of probabilities")

@@ -14,7 +14,7 @@ use super::polynomial::{Pins, Polynomial};
 use super::satisfy::{Candidate, Task};
 use crate::budget::{Partial, Stop};
 use crate::number::{Matrix, Num};
-use crate::smt::{Model, Query, Sort, Term};
+use crate::smt::{Model, Query, Sort, Term, algebraic};
 
 const MOST_ROUNDS: usize = 64;
 /// With more open coordinates than this, none is tested for being forced.
@@ -25,6 +25,11 @@ const MOST_BLOCKS: [usize; 2] = [512, 2];
 impl Task<'_> {
     pub fn nonlinear(&self, conjuncts: &[Logic]) -> Partial<Option<Candidate>> {
         let mut query = self.described(self.situated(logic::query(conjuncts, false)?))?;
+        let terms = conjuncts
+            .iter()
+            .map(Logic::term)
+            .collect::<Partial<Vec<_>>>()?;
+        algebraic::mark_bounds(Term::and(terms), self.parameters)?;
         let mut known = FxHashSet::default();
         for _ in 0..MOST_ROUNDS {
             let Some(model) = query.check_small(self.integers)? else {
@@ -102,7 +107,12 @@ impl Task<'_> {
             Ok((symbol, short.unwrap_or_else(|| value.into())))
         };
         let mut pins = self.pins.clone();
-        while self.is_concrete {
+        let rounds = if self.is_concrete {
+            self.symbols().count() + 1
+        } else {
+            0
+        };
+        for _ in 0..rounds {
             let conjuncts = self.conjuncts(&pins)?;
             if let Some(findings) = self.linear(&conjuncts, &pins)? {
                 return Ok(findings);
@@ -223,7 +233,7 @@ fn small_blocks(cells: &[Cell]) -> Option<Vec<Vec<Matrix>>> {
 /// That new symbols form a density matrix ρ of the block's size, and Tr(form·ρ) for each form.
 fn density(block: &[Matrix]) -> (Term, Vec<Polynomial>) {
     let entries =
-        ["rho00", "rho11", "re rho01", "im rho01"].map(|name| Term::fresh(name, Sort::Real));
+        ["rho00", "rho11", "rho01.re", "rho01.im"].map(|name| Term::fresh(name, Sort::Real));
     let ([first, second, re, im], zero) = (entries, Term::int(0));
     if block[0].rows() == 1 {
         let trace = |form: &Matrix| Polynomial::linear(&[first], [form[(0, 0)].clone()]);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::evaluate::{Reach, add_projector};
+use super::evaluate::Reach;
 use crate::calculus::pt::Preterm;
 use crate::core::{
     Assertion, AssertionKind, Claim, Command, CommandKind, Expr, Footprint, Formula, FormulaKind,
@@ -236,7 +236,7 @@ impl Mentions {
             TermKind::Value(value) => self.outer.add_expr(value),
             TermKind::Probability(condition) => self.inner.add_assertion(condition),
             TermKind::Observation(projector, condition) => {
-                add_projector(&mut self.inner, projector);
+                self.inner.add_projector(projector);
                 self.inner.add_assertion(condition);
             }
             TermKind::Expectation(value) => self.inner.add_expr(value),

@@ -25,6 +25,8 @@ pub struct Task<'a> {
     /// The open `real` parameters that stand outside all linear terms.
     pub reals: &'a [Term],
     pub integers: &'a [Term],
+    /// How many parameters the triple has.
+    pub parameters: u32,
     /// Whether no other parameter is open.
     pub is_concrete: bool,
     /// Whether a proof is put to the solver in the end, and so to the transcript.

@@ -20,7 +20,7 @@ pub use condition::{Atoms, is_symbolic};
 pub use expansion::{Expansion, diverges};
 pub use operators::Operators;
 pub use rounds::Reach;
-pub use slice::{Slices, add_projector};
+pub use slice::Slices;
 
 use expansion::Monomial;
 use forecast::Forecasts;

@@ -221,7 +221,7 @@ impl Sight {
             (is_plain && names.qubits.is_empty()).then(|| Ending::Condition(condition.clone()));
         if let Some(projector) = projector {
             let mut names = Footprint::default();
-            add_projector(&mut names, projector);
+            names.add_projector(projector);
             self.read(&names);
         }
     }
@@ -256,16 +256,5 @@ impl Sight {
         let kept: Vec<Qubit> = qubits.iter().copied().filter(matters).collect();
         kept.iter().for_each(|&qubit| self.qubits.set(qubit, true));
         (is_read || !kept.is_empty()).then_some(kept)
-    }
-}
-
-pub fn add_projector(names: &mut Footprint, projector: &Projector) {
-    match projector {
-        Projector::Atom(atom) => names.add_atom(atom),
-        Projector::And(parts) => parts.iter().for_each(|part| add_projector(names, part)),
-        Projector::Under(gates, inner) => {
-            gates.iter().for_each(|gate| names.add_gate(gate));
-            add_projector(names, inner);
-        }
     }
 }
