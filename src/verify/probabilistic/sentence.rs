@@ -5,7 +5,7 @@ use super::infinite::series::{no_closed_form, summed};
 use super::instance::Instance;
 use super::polynomial::{Pins, Polynomial};
 use super::question::{Goal, Question};
-use crate::budget::{self, Partial, Stop};
+use crate::budget::{self, Partial};
 use crate::calculus::pt::{Preterm, Real, pt};
 use crate::core::{
     self, Assertion, Bound, Command, Expr, Formula, FormulaKind, Relation, TermKind, Triple,

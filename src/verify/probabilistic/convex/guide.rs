@@ -13,6 +13,7 @@ use crate::budget::{self, Partial};
 use crate::number::{Matrix, Num, Subspace};
 
 pub type Floats = DMatrix<Complex64>;
+type Multipliers = DVector<f64>;
 
 const MOST_STEPS: usize = 200;
 /// How long y gets. Its direction is then good to about the inverse of this.
@@ -111,7 +112,7 @@ impl Ascent {
     }
 
     /// The direction in which y escapes, if it does, and a basis for the span of all such.
-    fn escape(mut self) -> Partial<Option<(DVector<f64>, Vec<DVector<f64>>)>> {
+    fn escape(mut self) -> Partial<Option<(Multipliers, Vec<Multipliers>)>> {
         for _ in 0..MOST_STEPS {
             budget::check()?;
             self.orthonormalise();

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Evaluator, Operators};
-use crate::budget::{self, Partial, Stop};
+use crate::budget::{self, Partial};
 use crate::calculus::wp;
 use crate::core::{Assertion, Atom, Command, Gate, Projector, Qubit};
 use crate::encode::Store;

@@ -53,7 +53,10 @@ pub struct Evaluator<'a> {
 
 /// The latest run of gates at the head of a preterm. The terms of a triple often share it.
 #[derive(Default)]
-pub struct Opening(Option<((Key, Num, Vec<Gate>), State)>);
+pub struct Opening(Option<(Run, State)>);
+
+/// A start, by its key and its squared length, and the gates that act on it.
+type Run = (Key, Num, Vec<Gate>);
 
 impl<'a> Evaluator<'a> {
     /// For a start with this state, whose store satisfies `known`.
