@@ -2,5 +2,7 @@
 
 pub mod pt;
 mod wp;
+mod written;
 
-pub use wp::{branch, unfold, wp, wp_command};
+pub use wp::{branch, pieces, unfold, wp, wp_command};
+pub use written::{preterm, without_claims, wp_formula};

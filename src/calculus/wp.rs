@@ -14,11 +14,15 @@ use crate::source::Span;
 
 /// wp(C₁; C₂, φ) = wp(C₁, wp(C₂, φ)), and wp(skip, φ) = φ. A run of gates is one modality.
 pub fn wp(block: &[Command], post: Assertion) -> Assertion {
-    let runs = block.chunk_by(|first, second| first.gate().and(second.gate()).is_some());
-    runs.rev().fold(post, |post, run| match run {
+    pieces(block).rev().fold(post, |post, piece| match piece {
         [command] => wp_command(command, post),
         gates => post.after(gates),
     })
+}
+
+/// The commands that one rule covers: a run of gates, or any other command.
+pub fn pieces(block: &[Command]) -> impl DoubleEndedIterator<Item = &[Command]> {
+    block.chunk_by(|first, second| first.gate().and(second.gate()).is_some())
 }
 
 pub fn wp_command(command: &Command, post: Assertion) -> Assertion {

@@ -1,17 +1,21 @@
 //! The command line. Each subcommand is a file with its arguments and a `run` method.
 
 mod bench;
+mod check;
 mod equiv;
 mod flags;
 mod output;
+mod prove;
 mod reference;
 mod replay;
 mod run;
+mod saved;
 mod session;
 #[cfg(test)]
 mod tests;
 mod value;
 mod verify;
+mod wp;
 
 use std::process::ExitCode;
 
@@ -41,6 +45,9 @@ enum Command {
     Run(run::Run),
     Value(value::Value),
     Replay(replay::Replay),
+    Wp(wp::Wp),
+    Prove(prove::Prove),
+    Check(check::Check),
     Bench(bench::Bench),
     Completions(reference::Completions),
     Manual(reference::Manual),
@@ -54,6 +61,9 @@ impl Command {
             Command::Run(command) => Ok(command.run()),
             Command::Value(command) => Ok(command.run()),
             Command::Replay(command) => Ok(command.run()),
+            Command::Wp(command) => Ok(command.run()),
+            Command::Prove(command) => Ok(command.run()),
+            Command::Check(command) => Ok(command.run()),
             Command::Bench(command) => command.run(),
             Command::Completions(command) => Ok(command.run()),
             Command::Manual(command) => Ok(command.run()),

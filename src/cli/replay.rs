@@ -1,21 +1,20 @@
 //! `qhl replay`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use serde::{Deserialize, Serialize};
 
 use super::flags::{LimitFlags, Reporting};
+use super::saved::{SavedReport, Sought};
 use super::session::Session;
 use crate::budget::Stop;
 use crate::core::Triple;
-use crate::driver::{Batch, Context, Failure, Input, Reading};
+use crate::driver::{Context, Failure};
 use crate::report::text::Style;
-use crate::report::{
-    Counterexample, FORMAT, Finding, Heading, Message, Place, Saved, Status, read_versioned,
-};
+use crate::report::{Counterexample, Finding, Heading, Saved, Status};
 use crate::semantics;
-use crate::source::{Diagnostic, Sources, Span};
+use crate::source::Diagnostic;
 
 /// Run saved counterexamples against their source as it is now; exit with 1 if one still fails
 #[derive(Debug, Args)]
@@ -33,26 +32,11 @@ pub struct Replay {
     limits: LimitFlags,
 }
 
-/// The part of a report that a replay needs.
-#[derive(Deserialize)]
-struct SavedReport {
-    triples: Vec<SavedTriple>,
-    #[serde(default)]
-    reading: Reading,
-}
-
-#[derive(Deserialize)]
-struct SavedTriple {
-    file: PathBuf,
-    name: String,
-    against: Option<PathBuf>,
-    counterexample: Option<SavedCounterexample>,
-}
-
-#[derive(Deserialize)]
-struct SavedCounterexample {
-    exact: Option<Saved>,
-}
+const COUNTEREXAMPLE: Sought = Sought {
+    noun: "counterexample",
+    saved_by: "verify",
+    is_in: |saved| saved.counterexample.is_some(),
+};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 struct Replayed {
@@ -91,66 +75,19 @@ impl Finding for Replayed {
 impl Replay {
     pub fn run(self) -> Status {
         let mut session = Session::new(self.reporting);
-        let report = match read(&self.report, &self.names) {
+        let report = match SavedReport::read(&self.report, &self.names, &COUNTEREXAMPLE) {
             Ok(report) => report,
             Err(error) => {
                 session.refuse(*error);
                 return session.finish();
             }
         };
-        for saved in report.triples {
-            let file = self.source.clone().unwrap_or(saved.file);
-            let batch = Batch {
-                inputs: vec![
-                    saved
-                        .against
-                        .map_or(Input::File(file.clone()), |other| Input::Pair(file, other)),
-                ],
-                reading: Reading {
-                    is_saved: true,
-                    ..report.reading.clone()
-                },
-                names: vec![saved.name],
-                limits: self.limits.limits(),
-                ..Batch::default()
-            };
-            let exact = saved.counterexample.and_then(|found| found.exact);
-            session.run(batch, |triple, context| {
-                replay(exact.as_ref(), triple, context)
-            });
+        for saved in &report.triples {
+            let batch = report.batch(saved, self.source.as_deref(), &self.limits);
+            let exact = (saved.counterexample.as_ref()).and_then(|found| found.exact.as_ref());
+            session.run(batch, |triple, context| replay(exact, triple, context));
         }
         session.finish()
-    }
-}
-
-/// The report with only those of its refuted triples that are asked for.
-fn read(path: &Path, names: &[String]) -> Result<SavedReport, Box<Message>> {
-    let refusal = |fault: String| {
-        let message = Message::new(
-            Place::whole_file(path),
-            format!("{} {fault}", path.display()),
-        );
-        Box::new(
-            message.with_help("save a counterexample with `qhl verify --json FILE > report.json`"),
-        )
-    };
-    let mut sources = Sources::default();
-    let file = sources
-        .read(path, Span::NONE)
-        .map_err(|error| Message::of(&error, &sources, path))?;
-    let text = sources.file(file).map_or("", |file| &file.text);
-    let mut report: SavedReport = read_versioned(text.as_bytes(), FORMAT).map_err(refusal)?;
-    let is_wanted = |name: &String| names.is_empty() || names.contains(name);
-    report
-        .triples
-        .retain(|saved| saved.counterexample.is_some() && is_wanted(&saved.name));
-    match names
-        .iter()
-        .find(|name| report.triples.iter().all(|saved| saved.name != **name))
-    {
-        Some(name) => Err(refusal(format!("has no counterexample to `{name}`"))),
-        None if report.triples.is_empty() => Err(refusal("has no counterexample".into())),
-        None => Ok(report),
     }
 }
 

@@ -3,10 +3,11 @@
 
 use super::Checked;
 use super::elaborator::{Elaborator, Ledger};
+use super::formula::clause;
 use super::resolve::Resolver;
 use super::scope::Scope;
 use super::value::Value;
-use crate::core::{Assertion, Expr, Ket, Term, Triple};
+use crate::core::{Assertion, Expr, Formula, Ket, Term, Triple};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::Parser;
 
@@ -25,6 +26,11 @@ impl Scope {
         self.query(sources, triple, "<assertion>", text, |_, value| {
             value.assertion()
         })
+    }
+
+    /// A clause of a probabilistic triple.
+    pub fn formula(&self, sources: &mut Sources, triple: &Triple, text: &str) -> Checked<Formula> {
+        self.query(sources, triple, "<formula>", text, |_, value| clause(value))
     }
 
     /// A state of `width` qubits.

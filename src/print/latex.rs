@@ -41,6 +41,8 @@ pub(super) fn symbol(qhl: &str) -> Cow<'_, str> {
         "exists" => "\\exists ",
         ": int ::" => ".\\ ",
         "::" => "{::}",
+        "true" => "\\top ",
+        "false" => "\\bot ",
         "Pr" => "\\mathbb{P}",
         "E" => "\\mathbb{E}",
         "{" | "}" => return format!("{before}\\{word}{after}").into(),
@@ -63,7 +65,8 @@ fn escaped(text: &str) -> String {
     text.chars().map(spelling).collect()
 }
 
-pub(super) fn upright(text: &str) -> String {
+/// Any text, for math mode.
+pub fn upright(text: &str) -> String {
     format!("\\mathrm{{{}}}", escaped(text))
 }
 

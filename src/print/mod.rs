@@ -14,13 +14,22 @@ mod sharing;
 pub mod tests;
 mod writer;
 
-use crate::core::{Assertion, Command, Expr, Formula, Term, Triple};
+use crate::core::{Assertion, Command, Formula, Term, Triple};
+pub use latex::upright as latex_text;
 use writer::{Level, Writer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
     Qhl,
     Latex,
+}
+
+/// What a printer can give names to the shared parts of.
+#[derive(Clone, Debug)]
+pub enum Part {
+    Assertion(Assertion),
+    Term(Term),
+    Formula(Formula),
 }
 
 /// Prints with the names of one triple.
@@ -45,27 +54,41 @@ impl<'a> Printer<'a> {
         self.print(|writer| writer.whole_assertion(assertion, "\n"))
     }
 
-    pub fn expr(self, expr: &Expr) -> String {
-        self.print(|writer| writer.expr(expr, Level::Loosest))
-    }
-
     /// One statement to a line, indented.
     pub fn block(self, block: &[Command]) -> String {
         self.print(|writer| writer.commands(block, Some(0)))
     }
 
-    pub fn term(self, term: &Term) -> String {
+    /// All in one line.
+    pub fn statements(self, block: &[Command]) -> String {
+        self.print(|writer| writer.commands(block, None))
+    }
+
+    pub fn part(self, part: &Part) -> String {
         self.print(|writer| {
-            writer.sharing.count_term(term);
-            writer.with_definitions("\n", |writer| writer.term(term, Level::Loosest));
+            writer.sharing.count(part);
+            writer.with_definitions("\n", |writer| writer.any(part));
         })
     }
 
-    pub fn formula(self, formula: &Formula) -> String {
-        self.print(|writer| {
-            writer.sharing.count_formula(formula);
-            writer.with_definitions("\n", |writer| writer.clause(formula, Level::Loosest));
-        })
+    /// The text of each part, and the names that they use with what those stand for.
+    pub fn listing(self, parts: &[Part]) -> (Vec<String>, Vec<(String, String)>) {
+        let (mut writer, mut texts) = (Writer::new(self.triple, self.style), Vec::new());
+        parts.iter().for_each(|part| writer.sharing.count(part));
+        let definitions = writer.definitions(|writer| {
+            texts.extend((parts.iter()).map(|part| writer.aside(|writer| writer.any(part))));
+        });
+        (texts, definitions)
+    }
+}
+
+impl Writer<'_> {
+    fn any(&mut self, part: &Part) {
+        match part {
+            Part::Assertion(assertion) => self.assertion(assertion, Level::Loosest),
+            Part::Term(term) => self.term(term, Level::Loosest),
+            Part::Formula(formula) => self.clause(formula, Level::Loosest),
+        }
     }
 }
 
@@ -73,18 +96,14 @@ pub fn assertion(triple: &Triple, assertion: &Assertion) -> String {
     Printer::new(triple, Style::Qhl).assertion(assertion)
 }
 
-pub fn expr(triple: &Triple, expr: &Expr) -> String {
-    Printer::new(triple, Style::Qhl).expr(expr)
-}
-
 pub fn block(triple: &Triple, block: &[Command]) -> String {
     Printer::new(triple, Style::Qhl).block(block)
 }
 
 pub fn term(triple: &Triple, term: &Term) -> String {
-    Printer::new(triple, Style::Qhl).term(term)
+    Printer::new(triple, Style::Qhl).part(&Part::Term(term.clone()))
 }
 
 pub fn formula(triple: &Triple, formula: &Formula) -> String {
-    Printer::new(triple, Style::Qhl).formula(formula)
+    Printer::new(triple, Style::Qhl).part(&Part::Formula(formula.clone()))
 }

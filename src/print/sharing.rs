@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Part;
 use super::writer::{Level, Writer};
 use crate::core::{Assertion, Formula, FormulaKind, Term, TermKind};
 
@@ -45,6 +46,14 @@ impl Sharing {
         self.uses.get(node).is_some_and(|&uses| uses > 1)
     }
 
+    pub fn count(&mut self, part: &Part) {
+        match part {
+            Part::Assertion(assertion) => self.count_assertion(assertion),
+            Part::Term(term) => self.count_term(term),
+            Part::Formula(formula) => self.count_formula(formula),
+        }
+    }
+
     pub fn count_assertion(&mut self, assertion: &Assertion) {
         if self.is_first_use(Node::Assertion(assertion.clone())) {
             assertion
@@ -54,7 +63,7 @@ impl Sharing {
         }
     }
 
-    pub fn count_term(&mut self, term: &Term) {
+    fn count_term(&mut self, term: &Term) {
         if !self.is_first_use(Node::Term(term.clone())) {
             return;
         }
@@ -73,7 +82,7 @@ impl Sharing {
         }
     }
 
-    pub fn count_formula(&mut self, formula: &Formula) {
+    fn count_formula(&mut self, formula: &Formula) {
         match &formula.kind {
             FormulaKind::Constant(_) => {}
             FormulaKind::Compare(_, left, right) => [left, right]
@@ -95,13 +104,8 @@ impl Writer<'_> {
     /// Writes a formula after the definitions of the parts that are first met in it. A binder's
     /// body is written so too, since those parts may mention the bound name.
     pub fn with_definitions(&mut self, separator: &str, write: impl FnOnce(&mut Self)) {
-        self.sharing.scopes.push(Definitions::default());
         let start = self.text.len();
-        write(self);
-        let Definitions { nodes, texts } = self.sharing.scopes.pop().unwrap_or_default();
-        for node in &nodes {
-            self.sharing.written.remove(node);
-        }
+        let texts = self.definitions(write);
         let definitions = self.aside(|writer| {
             for (name, text) in &texts {
                 writer.between("let ", " = ", |writer| writer.text.push_str(name));
@@ -113,6 +117,17 @@ impl Writer<'_> {
         if !definitions.is_empty() {
             self.text.insert_str(start, &definitions);
         }
+    }
+
+    /// The names that `write` makes up, with what they stand for. They end with it.
+    pub fn definitions(&mut self, write: impl FnOnce(&mut Self)) -> Vec<(String, String)> {
+        self.sharing.scopes.push(Definitions::default());
+        write(self);
+        let Definitions { nodes, texts } = self.sharing.scopes.pop().unwrap_or_default();
+        for node in &nodes {
+            self.sharing.written.remove(node);
+        }
+        texts
     }
 
     /// Writes a node of level `own`, or its name.

@@ -4,6 +4,7 @@
 //! be shown, so it can cross to the parent process or into a file.
 
 mod counterexample;
+mod derivation;
 mod dirac;
 mod evaluation;
 mod execution;
@@ -17,6 +18,7 @@ mod stored;
 pub mod text;
 
 pub use counterexample::{Counterexample, Saved, Setting};
+pub use derivation::{Checked, Fault, Proved};
 pub use evaluation::Evaluation;
 pub use execution::Execution;
 pub use judgement::{Invariant, Judgement};
