@@ -65,7 +65,7 @@ pub fn attempt(
                 Answer::Open => return Ok(ControlFlow::Break(Outcome::Open)),
             };
             if instance.settings.tidy_invariants {
-                formulas = integers::tidied(&clauses, formulas);
+                formulas = budget::share(2, || integers::tidied(&clauses, formulas));
             }
             let cases = explored.classes.into_iter().zip(formulas);
             found.extend(cases.map(|(class, formula)| (class, Term::and([lasting, formula]))));
@@ -136,23 +136,41 @@ fn invariant(instance: &Instance, repeated: &Loop, found: &[(Class, Term)]) -> O
             None => cases.push((common, vec![condition])),
         }
     }
-    let names = Names::new(instance);
+    disjunction(&Names::new(instance), cases)
+}
+
+/// The cases, with the conditions that all of them have in front.
+fn disjunction(names: &Names, cases: Vec<(Common, Vec<Term>)>) -> Option<Assertion> {
+    let mut conditions = cases
+        .iter()
+        .flat_map(|(_, conditions)| conditions)
+        .map(|condition| condition.conjuncts());
+    let mut shared = conditions.next().unwrap_or_default();
+    conditions.for_each(|own| shared.retain(|conjunct| own.contains(conjunct)));
+    let rest = |condition: Term| {
+        Term::and(
+            condition
+                .conjuncts()
+                .into_iter()
+                .filter(|part| !shared.contains(part)),
+        )
+    };
     let case = |((fixed, atoms, states), conditions): (Common, Vec<Term>)| {
         let equation = |(param, value)| {
             wording::compare(Relation::Equal, Expr::Param(param), Expr::constant(value))
         };
-        let classical = fixed
-            .into_iter()
-            .map(equation)
-            .chain(names.assertion(Term::or(conditions))?.conjuncts());
+        let condition = names.assertion(Term::or(conditions.into_iter().map(rest)))?;
+        let classical = fixed.into_iter().map(equation).chain(condition.conjuncts());
         Some(Assertion::and(
             classical
                 .chain(atoms.into_iter().map(wording::atom))
                 .chain(states),
         ))
     };
-    Some(Assertion::or(
-        cases.into_iter().map(case).collect::<Option<Vec<_>>>()?,
+    let cases = Assertion::or(cases.into_iter().map(case).collect::<Option<Vec<_>>>()?);
+    let shared = names.assertion(Term::and(shared))?;
+    Some(Assertion::and(
+        [shared.conjuncts(), cases.conjuncts()].concat(),
     ))
 }
 

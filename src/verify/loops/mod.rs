@@ -135,6 +135,10 @@ pub fn decide(instance: &Instance) -> Partial<Decision> {
             }) {
                 Ok(Some(decision)) => return Ok(portfolio.completed(decision)),
                 Err(Stop::Timeout) => methods.push(method),
+                // What stops a plain evaluation says more than that no invariant was found.
+                Err(stop) if matches!(method, Method::Search(_)) => {
+                    drop(portfolio.reason.get_or_insert(stop))
+                }
                 Ok(None) | Err(_) => {}
             }
             if portfolio.is_hopeless || budget::check().is_err() {
@@ -160,7 +164,7 @@ struct Portfolio<'a> {
     instance: &'a Instance<'a>,
     goal: Assertion,
     integers: Solver,
-    /// What the WHILE rule last said against the invariants.
+    /// What the WHILE rule last said against the invariants, or else what stopped the search.
     reason: Option<Stop>,
     /// Whether the goal fails at some symbolic angles, so that only concrete ones can settle it.
     is_hopeless: bool,

@@ -202,26 +202,28 @@ impl Search<'_> {
 /// A solution without the conjuncts that it can do without, the longest going first.
 pub fn tidied(clauses: &Clauses, mut formulas: Vec<Term>) -> Vec<Term> {
     const EFFORT: Duration = Duration::from_millis(500);
-    let mut conjuncts: Vec<Term> = formulas
-        .iter()
-        .flat_map(|formula| formula.conjuncts())
-        .collect();
-    conjuncts.sort_by_cached_key(|&conjunct| {
+    let own = |(index, formula): (usize, &Term)| {
+        formula
+            .conjuncts()
+            .into_iter()
+            .map(move |conjunct| (conjunct, index))
+    };
+    let mut conjuncts: Vec<(Term, usize)> = formulas.iter().enumerate().flat_map(own).collect();
+    conjuncts.sort_by_cached_key(|&(conjunct, _)| {
         std::cmp::Reverse((Term::subterms([conjunct]).len(), conjunct))
     });
-    conjuncts.dedup();
     // Most conjuncts are not needed, so they are tried in runs, which are halved where they are.
     let mut pending = vec![&conjuncts[..]];
-    while let Some(run) = pending.pop() {
-        let without = |formula: &Term| {
+    while let Some(run) = pending.pop().filter(|_| budget::check().is_ok()) {
+        let without = |(index, formula): (usize, &Term)| {
             Term::and(
                 formula
                     .conjuncts()
                     .into_iter()
-                    .filter(|part| !run.contains(part)),
+                    .filter(|&part| !run.contains(&(part, index))),
             )
         };
-        let weaker: Vec<Term> = formulas.iter().map(without).collect();
+        let weaker: Vec<Term> = formulas.iter().enumerate().map(without).collect();
         if budget::within(EFFORT, || clauses.are_solved_by(&weaker)) == Ok(true) {
             formulas = weaker;
         } else if run.len() > 1 {
