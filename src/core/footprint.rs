@@ -1,9 +1,8 @@
 //! The names that a piece of the core mentions.
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::{
     Assertion, AssertionKind, Atom, Bound, Command, CommandKind, Expr, Formula, FormulaKind, Gate,
@@ -188,16 +187,5 @@ impl Footprint {
                 }
             }
         });
-    }
-}
-
-/// Footprints of assertions, each worked out once.
-#[derive(Default)]
-pub struct Footprints(FxHashMap<Assertion, Rc<Footprint>>);
-
-impl Footprints {
-    pub fn of(&mut self, assertion: &Assertion) -> Rc<Footprint> {
-        let entry = self.0.entry(assertion.clone());
-        Rc::clone(entry.or_insert_with(|| Rc::new(Footprint::of_assertion(assertion))))
     }
 }

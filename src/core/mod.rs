@@ -20,7 +20,7 @@ mod value;
 pub use assertion::{Assertion, AssertionKind, Atom, Pauli, PauliString, Relation};
 pub use command::{Block, Command, CommandKind, Loop, walk};
 pub use expr::{Expr, Function, Operator};
-pub use footprint::{Footprint, Footprints};
+pub use footprint::Footprint;
 pub use gate::{Base, Gate, Unitary};
 pub use ket::{Ket, Letter};
 pub use names::{Bound, Param, Parameter, ParameterKind, Qubit, Signature, Var, Variable};

@@ -32,7 +32,7 @@ mod tests;
 mod turn;
 mod word;
 
-pub use enclose::{Ball, Interval};
+pub use enclose::Interval;
 pub use matrix::{Matrix, Semidefinite};
 pub use num::Num;
 pub use subspace::Subspace;

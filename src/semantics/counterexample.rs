@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 
 use super::{Amount, PureState, Witness};
-use crate::core::{Assertion, Formula, Qubit, Relation, Term, Var};
+use crate::core::{Assertion, Formula, Qubit, Term, Var};
 use crate::number::Num;
 use crate::source::Span;
 
@@ -111,7 +111,6 @@ pub struct BrokenFormula {
 
 #[derive(Clone, Debug)]
 pub struct Comparison {
-    pub relation: Relation,
     pub left: Amount,
     pub right: Amount,
 }

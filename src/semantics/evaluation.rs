@@ -24,6 +24,7 @@ const MOST_ROUNDS: usize = 1 << 18;
 const FEWEST_NODES: usize = 256;
 
 /// The exact value of a term on a distribution.
+#[cfg(test)]
 pub fn value(term: &Term, parameters: &[Value], states: &[(Num, PureState)]) -> Partial<Num> {
     let (mut evaluator, context) = Evaluator::new(&[], parameters, states)?;
     evaluator.refining(|evaluator| Ok(evaluator.amount(term, &context)?.exact().cloned()))
@@ -31,6 +32,7 @@ pub fn value(term: &Term, parameters: &[Value], states: &[(Num, PureState)]) -> 
 
 /// The value of a term on the distribution that the commands produce. Where that is not found
 /// exactly, the bounds are those after `rounds` tests of loop guards.
+#[cfg(test)]
 pub fn value_after(
     commands: &[Command],
     term: &Term,

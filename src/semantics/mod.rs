@@ -42,10 +42,15 @@ pub use counterexample::{
     TermValues,
 };
 pub use enclosure::{Precision, is_deep, relevant_variables};
-pub use evaluation::{holds, value, value_after};
+pub use evaluation::holds;
 pub use float::{FloatOutcome, run_in_floats};
 pub use replay::{meets_precondition, replay, replay_within};
-pub use run::{Outcome, run, unroll};
+pub use run::{Outcome, run};
 pub use satisfaction::satisfies;
 pub use start::{Given, default_start};
 pub use witness::{Choice, Distribution, PureState, Value, Witness};
+#[cfg(test)]
+pub use {
+    evaluation::{value, value_after},
+    run::unroll,
+};

@@ -169,8 +169,7 @@ fn broken_formula(
         return Ok(None);
     };
     let comparison = match &conjunct.kind {
-        FormulaKind::Compare(relation, left, right) => Some(Comparison {
-            relation: *relation,
+        FormulaKind::Compare(_, left, right) => Some(Comparison {
             left: last.amount(left, &end)?,
             right: last.amount(right, &end)?,
         }),

@@ -59,6 +59,7 @@ pub fn run(commands: &[Command], parameters: &[Value], start: Distribution) -> P
 
 /// The partial sum of the paper's series: what ends before it comes to the head of a loop for more
 /// than `rounds` times.
+#[cfg(test)]
 pub fn unroll(
     commands: &[Command],
     parameters: &[Value],

@@ -15,5 +15,5 @@ mod term;
 #[cfg(test)]
 mod tests;
 
-pub use query::{Model, Query, Script, Transcript, record};
+pub use query::{Model, Query, record};
 pub use term::{Node, Op, Sort, Term};

@@ -36,7 +36,6 @@ pub struct Transcript {
 /// A query as a stand-alone SMT-LIB file, with its answer in a comment.
 #[derive(Clone, Debug)]
 pub struct Script {
-    pub title: String,
     pub text: String,
 }
 
@@ -190,10 +189,7 @@ impl Query {
         header.comment(&self.title);
         header.comment(&format!("answer: {answer}"));
         let text = format!("{}{}(check-sat)\n", header.finish(), text());
-        let script = Script {
-            title: self.title.clone(),
-            text,
-        };
+        let script = Script { text };
         RECORD.with_borrow_mut(|(transcript, _)| transcript.scripts.push(script));
     }
 }

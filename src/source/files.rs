@@ -97,10 +97,6 @@ impl Sources {
         self.files.get(id.0 as usize)
     }
 
-    pub fn files(&self) -> &[SourceFile] {
-        &self.files
-    }
-
     /// The span of a whole file.
     pub fn extent(&self, file: FileId) -> Span {
         let end = self.file(file).map_or(0, |read| read.text.len() as u32);

@@ -10,5 +10,5 @@ mod tests;
 
 pub use decode::plain_char;
 pub use diagnostic::{Diagnostic, counted};
-pub use files::{FileId, Location, SourceFile, Sources, Span};
+pub use files::{FileId, SourceFile, Sources, Span};
 pub use suggest::{did_you_mean, nearest};

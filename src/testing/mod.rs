@@ -3,6 +3,7 @@
 //! Programs and assertions are generated as source text, so a failing test can print its input.
 
 mod claims;
+mod preterm_laws;
 mod programs;
 mod random;
 mod states;

@@ -32,8 +32,11 @@ pub struct Enclosed<W> {
     centre: Vec<[W; 2]>,
     /// In units of 2^-`W::BITS`.
     radius: u64,
-    maps: Rc<RefCell<FxHashMap<Arc<Matrix>, Rc<Map<W>>>>>,
+    maps: Rc<RefCell<Maps<W>>>,
 }
+
+/// Each gate matrix that has been rounded so far.
+type Maps<W> = FxHashMap<Arc<Matrix>, Rc<Map<W>>>;
 
 #[derive(Clone, Copy)]
 enum Place {

@@ -1,5 +1,7 @@
 //! The classical conditions that hold on the way to a subformula.
 
+use std::collections::hash_map::Entry;
+
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
@@ -109,10 +111,10 @@ impl Facts {
         }
         uses.extend(&self.literals);
         let facts = Term::and(self.literals.iter().copied());
-        if !self.values.contains_key(&(term, facts)) {
-            self.values.insert((term, facts), enumerate(term, facts)?);
-        }
-        Ok(self.values[&(term, facts)].clone())
+        Ok(match self.values.entry((term, facts)) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(slot) => slot.insert(enumerate(term, facts)?).clone(),
+        })
     }
 }
 

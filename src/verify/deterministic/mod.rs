@@ -16,7 +16,7 @@ mod tests;
 
 pub use evaluate::{Evaluator, LoopRule, Point, Truth};
 pub use instance::{Instance, Violation};
-pub use outlook::{Indices, Outlook, Outlooks};
+pub use outlook::{Indices, Outlooks};
 pub use risk::{Risks, descend};
 pub use setting::Setting;
 pub use shape::{Polarity, Shape};

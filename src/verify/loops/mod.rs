@@ -137,7 +137,7 @@ pub fn decide(instance: &Instance) -> Partial<Decision> {
                 Err(Stop::Timeout) => methods.push(method),
                 // What stops a plain evaluation says more than that no invariant was found.
                 Err(stop) if matches!(method, Method::Search(_)) => {
-                    drop(portfolio.reason.get_or_insert(stop))
+                    portfolio.reason.get_or_insert(stop);
                 }
                 Ok(None) | Err(_) => {}
             }

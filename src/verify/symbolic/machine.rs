@@ -5,7 +5,7 @@
 use super::declined;
 use super::engine::Engine;
 use super::logic::{Assignment, Bit, Integer, Logic};
-use super::store::{Layer, Store};
+use super::store::{Layer, Store, WIDEST};
 use crate::budget::{self, Partial};
 use crate::core::{Assertion, Command, CommandKind, Expr, Qubit, Var};
 use crate::number::Num;
@@ -56,6 +56,9 @@ impl<'a, E: Engine> Machine<'a, E> {
                     self.store.assign(*var, value);
                 }
                 CommandKind::Sample(var, outcomes) => self.sample(*var, outcomes, guard)?,
+                CommandKind::Measure(_, qubits) if qubits.len() > WIDEST => {
+                    return Err(declined("a huge integer"));
+                }
                 CommandKind::Measure(var, qubits) => {
                     let outcomes = qubits.iter().map(|&qubit| self.measure(qubit, guard));
                     let value = Integer::from_digits(outcomes.collect::<Partial<Vec<_>>>()?);

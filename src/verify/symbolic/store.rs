@@ -9,14 +9,14 @@ use rustc_hash::FxHashMap;
 use super::bounds::{Bounds, Name};
 use super::declined;
 use super::logic::{Assignment, Bit, Integer, Logic};
-use crate::budget::Partial;
+use crate::budget::{self, Partial, Stop};
 use crate::core::{
     Assertion, AssertionKind, Bound, Expr, Function, Operator, ParameterKind, Relation, Triple, Var,
 };
 use crate::smt::{Sort, Term};
 
-/// The highest place of a bit, and the highest power of a variable.
-const HIGHEST_PLACE: usize = 1 << 16;
+/// The most digits of an integer. Their weights take quadratic space.
+pub const WIDEST: usize = 1 << 15;
 const HIGHEST_POWER: usize = 8;
 
 /// What one branch has assigned.
@@ -110,7 +110,12 @@ impl<'a> Store<'a> {
             }
             Expr::Binary(operator, left, right) => {
                 let (left, right) = (self.integer(logic, left)?, self.integer(logic, right)?);
-                binary(logic, *operator, &left, &right)?
+                budget::check()?;
+                let value = binary(logic, *operator, &left, &right)?;
+                if value.is_wider_than(WIDEST) {
+                    return Err(declined("a huge integer"));
+                }
+                value
             }
             Expr::Call(Function::Negate, argument) => negated(&self.integer(logic, argument)?),
             Expr::Call(Function::Abs, argument) => {
@@ -199,10 +204,10 @@ impl<'a> Store<'a> {
             .inputs
             .entry(name)
             .or_insert_with(|| match self.bounds.range(name) {
-                Some((low, high)) => {
+                Some((low, high)) if (&high - &low).bits() <= WIDEST as u64 => {
                     Integer::from_digits((0..(high - &low).bits()).map(|_| logic.input())).plus(low)
                 }
-                None => Term::fresh(text, Sort::Int).into(),
+                _ => Term::fresh(text, Sort::Int).into(),
             });
         Ok(value.clone())
     }
@@ -225,8 +230,7 @@ fn binary(
         Operator::Div => logic.divide(left, right).0,
         Operator::Mod => logic.divide(left, right).1,
         Operator::Bit => {
-            let place =
-                small(HIGHEST_PLACE).ok_or_else(|| declined("a bit at a variable place"))?;
+            let place = small(WIDEST).ok_or_else(|| declined("a bit at a variable place"))?;
             Integer::from_digits([logic.digit(left, place)])
         }
         Operator::Power
@@ -251,6 +255,6 @@ fn negated(value: &Integer) -> Integer {
     value.scaled(&(-1).into())
 }
 
-fn not_integer() -> crate::budget::Stop {
+fn not_integer() -> Stop {
     declined("an expression that is not an integer")
 }

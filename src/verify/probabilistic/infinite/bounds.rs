@@ -43,9 +43,20 @@ pub fn settle(question: Question, opening: &mut Opening) -> Partial<Option<Decis
             }
             Err(stop) => obstacle = Some(stop),
             Ok(Some(found)) => {
-                let replay = || refutation(question.triple, &found.witness);
-                if let Ok(refuted) = budget::within(SHORT_REPLAY + started.elapsed(), replay) {
+                let limit = SHORT_REPLAY + started.elapsed();
+                if let Ok(refuted) =
+                    budget::within(limit, || refutation(question.triple, &found.witness))
+                {
                     return Ok(Some(refuted));
+                }
+                let selective = Question {
+                    reach: question.reach.selective(),
+                    ..question.clone()
+                };
+                if let Ok(Some(sure)) =
+                    budget::within(limit * 2, || answer(&selective, opening, false))
+                {
+                    return refutation(question.triple, &sure.witness).map(Some);
                 }
                 suspect = Some(found.witness);
             }

@@ -75,18 +75,31 @@ impl Series<'_> {
         let product =
             |operator, left, right| Real::Binary(operator, Box::new(left), Box::new(right));
         if !self.is_in_real(&real) {
-            let total = self.tail(&factor, &Expr::Int(self.from.clone()), true)?;
+            let (fixed, moving) = self.apart(&factor);
+            let total = times(fixed, self.total(&moving)?);
             return Ok(product(Operator::Times, real, Real::Value(total)));
         }
         match real {
-            Real::Value(expr) => self.plain(times(factor, expr)),
-            Real::Linear(preterm, source) => self.linear(factor, &preterm, source),
-            Real::Sum(summands) => Ok(Real::Sum(
-                summands
-                    .into_iter()
-                    .map(|summand| self.sum(factor.clone(), summand))
-                    .collect::<Partial<_>>()?,
-            )),
+            Real::Value(expr) => {
+                let (fixed, moving) = self.apart(&times(factor, expr));
+                Ok(Real::Value(times(fixed, self.total(&moving)?)))
+            }
+            Real::Linear(preterm, source) => {
+                let (fixed, moving) = self.apart(&factor);
+                Ok(product(
+                    Operator::Times,
+                    Real::Value(fixed),
+                    self.linear(moving, &preterm, source)?,
+                ))
+            }
+            // A sum may converge although its parts do not.
+            Real::Sum(summands) => {
+                let sums = summands.into_iter().map(|summand| {
+                    self.sum(factor.clone(), summand)
+                        .map_err(|_| no_closed_form())
+                });
+                sums.collect::<Partial<_>>().map(Real::Sum)
+            }
             Real::Call(Function::Negate, inner) => self.sum(negated(factor), *inner),
             Real::Binary(operator @ (Operator::Times | Operator::Over), left, right) => {
                 match (*left, *right) {
@@ -108,9 +121,23 @@ impl Series<'_> {
         }
     }
 
-    fn plain(&self, summand: Expr) -> Partial<Real> {
-        self.tail(&summand, &Expr::Int(self.from.clone()), true)
-            .map(Real::Value)
+    /// A product as its factors without the index, and those with it.
+    fn apart(&self, expr: &Expr) -> (Expr, Expr) {
+        match expr {
+            _ if !self.is_in(expr) => (expr.clone(), Expr::int(1)),
+            Expr::Binary(operator @ (Operator::Times | Operator::Over), left, right) => {
+                let (left, right) = (self.apart(left), self.apart(right));
+                (
+                    Expr::binary(*operator, left.0, right.0),
+                    Expr::binary(*operator, left.1, right.1),
+                )
+            }
+            _ => (Expr::int(1), expr.clone()),
+        }
+    }
+
+    fn total(&self, summand: &Expr) -> Partial<Expr> {
+        self.tail(summand, &Expr::Int(self.from.clone()), true)
     }
 
     fn linear(&self, factor: Expr, preterm: &Preterm, source: core::Term) -> Partial<Real> {

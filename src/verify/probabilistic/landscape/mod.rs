@@ -169,6 +169,10 @@ impl Terrain<'_> {
             );
         }
         survey.variables.extend(&evaluator.atoms.moving);
+        let admissible = Term::and([
+            admissible,
+            evaluator.selected(pieces.iter().map(|(piece, _)| piece.guard)),
+        ]);
         let (pieces, forms) = pieces.into_iter().unzip();
         let cell = Cell::whole(forms);
         let whole = Flat {

@@ -37,6 +37,8 @@ pub struct Reach {
     level: u32,
     /// Whether a value may be a pair of bounds.
     allows_bounds: bool,
+    /// Whether inputs from which a loop goes further are left out, so that nothing can be proved.
+    is_selective: bool,
     exceeded: Rc<Cell<bool>>,
 }
 
@@ -46,8 +48,16 @@ impl Reach {
         (0..7).map(|level| Reach {
             level,
             allows_bounds: true,
-            exceeded: Rc::default(),
+            ..Reach::default()
         })
+    }
+
+    /// The same for only those inputs on which all values are exact. It is good for refuting alone.
+    pub fn selective(&self) -> Reach {
+        Reach {
+            is_selective: true,
+            ..self.clone()
+        }
     }
 
     /// Whether some loop went further. If not, every value was exact.
@@ -105,6 +115,20 @@ impl Evaluator<'_> {
                 Err(obstacle) => plan.overcome(obstacle)?,
             }
         }
+    }
+
+    /// The inputs that the reach takes in, given the guards of all values.
+    pub fn selected(&self, guards: impl Iterator<Item = Term>) -> Term {
+        let at = |guard: Term, truth| {
+            guard.substitute(&|part| {
+                self.atoms
+                    .moving
+                    .contains(&part)
+                    .then(|| Term::boolean(truth))
+            })
+        };
+        let guards = guards.filter(|_| self.reach.is_selective);
+        Term::and(guards.map(|guard| at(guard, true).iff(at(guard, false))))
     }
 
     /// The guard of `[while …] φ`: no weight leaves the loop in a state that breaks φ.

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -12,7 +13,7 @@ use super::{Evaluator, Obstacle, Tried};
 use crate::budget::{Partial, Stop};
 use crate::core::Var;
 use crate::encode::Store;
-use crate::smt::{Node, Op, Query, Sort, Term};
+use crate::smt::{Model, Node, Op, Query, Sort, Term};
 use crate::verify::deterministic::facts::Facts;
 
 const MOST_CASES: usize = 1 << 12;
@@ -56,8 +57,8 @@ pub struct Plan {
     most_splits: usize,
     /// The symbols of the initial variables.
     initial: Vec<Term>,
-    /// Whether a formula can hold, as far as the solver has been asked.
-    satisfiable: RefCell<FxHashMap<Term, bool>>,
+    /// What the solver has answered so far.
+    examples: RefCell<FxHashMap<Term, Option<Rc<Model>>>>,
 }
 
 /// The stores of one node.
@@ -85,7 +86,7 @@ impl Plan {
             qubits: evaluator.setting.qubits,
             most_splits: evaluator.reach.splits(),
             initial: evaluator.setting.store.variables().to_vec(),
-            satisfiable: RefCell::default(),
+            examples: RefCell::default(),
         }
     }
 
@@ -171,20 +172,20 @@ impl Plan {
         Ok(())
     }
 
-    fn can_hold(&self, formula: Term) -> Partial<bool> {
-        if let Some(answer) = formula
-            .as_boolean()
-            .or_else(|| self.satisfiable.borrow().get(&formula).copied())
-        {
-            return Ok(answer);
+    fn example(&self, formula: Term) -> Partial<Option<Rc<Model>>> {
+        if let Some(truth) = formula.as_boolean() {
+            return Ok(truth.then(Rc::default));
+        }
+        if let Some(known) = self.examples.borrow().get(&formula) {
+            return Ok(known.clone());
         }
         let query = Query::new("A store in which a test of a loop goes this way");
-        let answer = query
+        let model = query
             .assume(formula, "the test, and what is known there")
             .check()?
-            .is_some();
-        self.satisfiable.borrow_mut().insert(formula, answer);
-        Ok(answer)
+            .map(Rc::new);
+        self.examples.borrow_mut().insert(formula, model.clone());
+        Ok(model)
     }
 }
 
@@ -262,6 +263,12 @@ impl Scope<'_> {
         Term::and([self.known, self.zone])
     }
 
+    fn literals(&self) -> Facts {
+        let mut facts = Facts::default();
+        facts.assume(self.facts());
+        facts
+    }
+
     pub fn open(&self, term: Term) -> Obstacle {
         Obstacle::Open {
             known: self.known,
@@ -271,11 +278,18 @@ impl Scope<'_> {
 
     /// The truth that a test has in all the stores.
     pub fn truth(&self, test: Term) -> Tried<bool> {
-        if let Some(truth) = test.as_boolean() {
+        if let Some(truth) = test
+            .as_boolean()
+            .or_else(|| self.literals().settle(test, &mut Vec::new()))
+        {
             return Ok(truth);
         }
         for (truth, contrary) in [(true, !test), (false, test)] {
-            if !self.plan.can_hold(Term::and([self.facts(), contrary]))? {
+            if self
+                .plan
+                .example(Term::and([self.facts(), contrary]))?
+                .is_none()
+            {
                 return Ok(truth);
             }
         }
@@ -287,9 +301,11 @@ impl Scope<'_> {
         if let Some(value) = term.as_integer() {
             return Ok(value);
         }
-        let query = Query::new("A value of an integer in a loop")
-            .assume(self.facts(), "what is known there");
-        let value = query.check()?.unwrap_or_default().integer(term)?;
+        let value = self
+            .plan
+            .example(self.facts())?
+            .unwrap_or_default()
+            .integer(term)?;
         let test = term.equals(Term::int(value.clone()));
         match self.truth(test)? {
             true => Ok(value),

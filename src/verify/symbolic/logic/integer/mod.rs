@@ -127,6 +127,14 @@ impl Integer {
         (self.0.unbounded.is_empty()).then_some((&self.0.constant, &self.0.bits))
     }
 
+    /// Whether the constant or a weight has more digits than this.
+    pub fn is_wider_than(&self, digits: usize) -> bool {
+        let weights = self.0.bits.iter().map(|(_, weight)| weight);
+        let others = self.0.unbounded.iter().map(|(_, weight)| weight);
+        let mut numbers = weights.chain(others).chain([&self.0.constant]);
+        numbers.any(|number| number.bits() > digits as u64)
+    }
+
     /// Inclusive bounds.
     pub fn range(&self) -> Option<(BigInt, BigInt)> {
         let (constant, bits) = self.as_bits()?;
