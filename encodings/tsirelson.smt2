@@ -2,9 +2,9 @@
 ; answer: unsat
 
 ; the left side, where Pr((u + v) % 2 == x * y) <= (2 + sqrt(2))/4 fails at the end
-(declare-fun r.Pr%28%%28%u%20%%2b%%20%v%29%%20%%25%%20%2%20%%3d%%3d%%20%x%20%%2a%%20%y%29%%20%at%20%the%20%end () Real)
+(declare-fun |r.Pr((u + v) % 2 == x * y) at the end| () Real)
 (declare-fun r.left@0 () Real)
-(assert (= r.Pr%28%%28%u%20%%2b%%20%v%29%%20%%25%%20%2%20%%3d%%3d%%20%x%20%%2a%%20%y%29%%20%at%20%the%20%end r.left@0))
+(assert (= |r.Pr((u + v) % 2 == x * y) at the end| r.left@0))
 
 ; the right side, where Pr((u + v) % 2 == x * y) <= (2 + sqrt(2))/4 fails at the end
 (declare-fun r.sqrt@2 () Real)
@@ -15,7 +15,7 @@
 (assert (not (<= r.left@0 r.right@0)))
 
 ; the operator of this combination is positive semidefinite
-(assert (<= r.Pr%28%%28%u%20%%2b%%20%v%29%%20%%25%%20%2%20%%3d%%3d%%20%x%20%%2a%%20%y%29%%20%at%20%the%20%end (+ (* (/ 1.0 4.0) r.sqrt@2) (/ 1.0 2.0))))
+(assert (<= |r.Pr((u + v) % 2 == x * y) at the end| (+ (* (/ 1.0 4.0) r.sqrt@2) (/ 1.0 2.0))))
 
 ; what is known of a constant or function
 (assert (and (<= 0.0 (+ r.sqrt@2 (- (/ 379625059.0 268435456.0)))) (<= r.sqrt@2 (/ 379625065.0 268435456.0))))

@@ -35,8 +35,8 @@ fn every_verified_triple_has_an_accepted_derivation(#[case] path: &str) {
 #[case::given("requires x == 0 ensures x == 9 { while x < 9 invariant x <= 9 { x := x + 1; } }", &["skip"])]
 #[case::found("requires x == 0 ensures x == 9 { while x < 9 { x := x + 1; } }", &["skip"])]
 #[case::its_own(
-    "(psi: state(1)) requires a is psi && x == 0 ensures a is psi
-     { while x < 4 invariant x <= 4 { S a; x := x + 1; assert x > 0; } }",
+    "(u: angle) requires a is |0> && x == 0 ensures a is |0>
+     { while x < 4 invariant x <= 4 { RY(u) a; x := x + 1; assert x > 0; } RY(-4 * u) a; }",
     &["loop", "unfolding"]
 )]
 #[case::probabilistic(
