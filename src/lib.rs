@@ -29,6 +29,9 @@ mod core;
 mod driver;
 mod elaborate;
 mod encode;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub mod fuzzing;
 mod number;
 mod print;
 mod proof;

@@ -24,7 +24,7 @@ pub struct Key {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Conditions {
     pub version: String,
-    /// Of the file, without those that it imports.
+    /// Of the file and those that it imports. Empty if they could not be read.
     pub sha256: String,
     pub timeout_ms: u64,
     pub memory: u64,
@@ -84,7 +84,15 @@ impl Row {
 
 /// The last row of each job, in order of file, triple and size.
 pub fn merge(rows: Vec<Row>) -> Vec<Row> {
-    let last: BTreeMap<Key, Row> = rows.into_iter().map(|row| (row.key.clone(), row)).collect();
+    let mut last = BTreeMap::new();
+    for row in rows {
+        // A row without a name stands for a whole file, until the file can be read.
+        last.remove(&Key {
+            triple: String::new(),
+            ..row.key.clone()
+        });
+        last.insert(row.key.clone(), row);
+    }
     let mut rows: Vec<Row> = last.into_values().collect();
     rows.sort_by(|a, b| {
         let names = (&a.key.file, &a.key.triple).cmp(&(&b.key.file, &b.key.triple));

@@ -47,7 +47,7 @@ pub fn run(
     for job in jobs {
         match earlier
             .get(&job.key)
-            .filter(|row| row.conditions == job.conditions)
+            .filter(|row| row.conditions == job.conditions && !job.conditions.sha256.is_empty())
         {
             Some(&row) => rows.push(row.clone()),
             None => waiting.push(job),

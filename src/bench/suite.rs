@@ -1,16 +1,15 @@
 //! Suite files, and the jobs that they stand for.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::str::FromStr;
 use std::time::Duration;
 
 use serde::Deserialize;
-use sha2::{Digest, Sha256};
 use toml::{Spanned, Value};
 
 use super::row::{Conditions, Key};
-use crate::driver::{Batch, Input, Limits, files_below};
+use crate::driver::{Batch, Input, Limits, Reading, files_below};
 use crate::report::{Message, Verdict};
 use crate::source::{Diagnostic, FileId, Sources, Span};
 
@@ -93,7 +92,10 @@ pub fn jobs(
         plan.check(&jobs[before..])?;
     }
     let mut keys = BTreeSet::new();
+    // Of two runs that list one job, the later counts.
+    jobs.reverse();
     jobs.retain(|job| keys.insert(job.key.clone()));
+    jobs.reverse();
     Ok(jobs)
 }
 
@@ -203,12 +205,37 @@ fn fault(file: FileId, range: std::ops::Range<usize>, message: &str) -> Diagnost
 impl Plan {
     /// A file that cannot be loaded still gets its jobs, whose rows will say why.
     fn jobs(&self, path: &Path) -> Vec<Job> {
-        let batch = Batch {
-            limits: self.limits,
-            ..Batch::default()
+        let contents = |definitions| {
+            let reading = Reading {
+                definitions,
+                ..Reading::default()
+            };
+            let batch = Batch {
+                limits: self.limits,
+                reading,
+                ..Batch::default()
+            };
+            batch.contents(&Input::File(path.into()))
         };
-        let mut triples: Vec<(String, Verdict)> = match batch.headings(&Input::File(path.into())) {
-            Some(headings) => headings.into_iter().map(|h| (h.name, h.expected)).collect(),
+        // The file's own values are the quickest to read, but need not be valid.
+        let first = self.variants.first().filter(|variant| !variant.is_empty());
+        let contents =
+            contents(Vec::new()).or_else(|| contents(first?.clone().into_iter().collect()));
+        let conditions = Conditions {
+            version: env!("CARGO_PKG_VERSION").into(),
+            sha256: contents
+                .as_ref()
+                .map(|contents| contents.sha256.clone())
+                .unwrap_or_default(),
+            timeout_ms: self.limits.time.as_millis() as u64,
+            memory: self.limits.memory,
+        };
+        let mut triples: Vec<(String, Verdict)> = match contents {
+            Some(contents) => contents
+                .headings
+                .into_iter()
+                .map(|h| (h.name, h.expected))
+                .collect(),
             None if self.triples.is_empty() => vec![(String::new(), Verdict::Verified)],
             None => self
                 .triples
@@ -217,10 +244,8 @@ impl Plan {
                 .collect(),
         };
         triples.retain(|(name, _)| self.triples.is_empty() || self.triples.contains(name));
-        let conditions = self.conditions(path);
-        let file = path
-            .strip_prefix(&self.base)
-            .unwrap_or(path)
+        let parts = path.strip_prefix(&self.base).unwrap_or(path).components();
+        let file = PathBuf::from_iter(parts.filter(|part| *part != Component::CurDir))
             .display()
             .to_string();
         let job = |(triple, expected): &(String, Verdict), define: &BTreeMap<String, String>| Job {
@@ -240,21 +265,6 @@ impl Plan {
             .iter()
             .flat_map(|triple| self.variants.iter().map(|v| job(triple, v)))
             .collect()
-    }
-
-    fn conditions(&self, path: &Path) -> Conditions {
-        let mut sources = Sources::default();
-        let text = sources
-            .read(path, Span::NONE)
-            .ok()
-            .and_then(|file| sources.file(file));
-        let digest = Sha256::digest(text.map_or("", |file| &file.text));
-        Conditions {
-            version: env!("CARGO_PKG_VERSION").into(),
-            sha256: digest.iter().map(|byte| format!("{byte:02x}")).collect(),
-            timeout_ms: self.limits.time.as_millis() as u64,
-            memory: self.limits.memory,
-        }
     }
 
     fn check(&self, jobs: &[Job]) -> Result<(), Box<Message>> {

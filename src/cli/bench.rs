@@ -1,5 +1,6 @@
 //! `qhl bench`.
 
+use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -83,6 +84,7 @@ impl Bench {
         match self.command {
             None => self.measure(),
             Some(Afterwards::Report { files, out, views }) => {
+                views.spare(files.iter().chain(&out))?;
                 let rows = read(&files)?;
                 if let Some(path) = out {
                     output::save(&path, &rows.iter().map(Row::line).collect::<String>())?;
@@ -104,6 +106,7 @@ impl Bench {
     }
 
     fn measure(self) -> Outcome {
+        self.views.spare(&self.out)?;
         let suite = self.suite.unwrap_or_default();
         let jobs = bench::jobs(&suite, self.limits.timeout, self.limits.memory)?;
         let jobs = self.shard.unwrap_or_default().of(jobs);
@@ -119,6 +122,24 @@ impl Bench {
 }
 
 impl Views {
+    /// Fails if the CSV would be written over rows.
+    fn spare<'a>(&self, rows: impl IntoIterator<Item = &'a PathBuf>) -> Result<(), Box<Message>> {
+        let place = |path: &PathBuf| std::path::absolute(path).ok();
+        match rows.into_iter().find(|path| {
+            self.csv
+                .as_ref()
+                .is_some_and(|csv| place(csv) == place(path))
+        }) {
+            Some(path) => Err(Message::general(format!(
+                "--csv would overwrite the rows in {}",
+                path.display()
+            ))
+            .with_help("give it another file")
+            .into()),
+            None => Ok(()),
+        }
+    }
+
     fn show(&self, rows: &[Row]) -> Outcome {
         output::print(if self.markdown {
             bench::markdown(rows)
@@ -147,8 +168,30 @@ impl Views {
 }
 
 fn read(files: &[PathBuf]) -> Result<Vec<Row>, Box<Message>> {
-    let runs = files.iter().map(|path| bench::read(path, warn));
-    Ok(bench::merge(runs.collect::<Result<Vec<_>, _>>()?.concat()))
+    let (mut rows, mut texts) = (Vec::new(), BTreeMap::new());
+    for path in files {
+        for row in bench::merge(bench::read(path, warn)?) {
+            let earlier = texts.insert(row.key.clone(), row.conditions.sha256.clone());
+            if earlier.is_some_and(|earlier| earlier != row.conditions.sha256) {
+                let (file, triple) = (&row.key.file, &row.key.triple);
+                let message = format!(
+                    "`{triple}` of {file} had another text in {}, whose row replaces the earlier one",
+                    path.display()
+                );
+                warn(
+                    Message::general(message).with_help("report on different suites one at a time"),
+                );
+            }
+            rows.push(row);
+        }
+    }
+    if rows.is_empty() {
+        let message = Message::general(format!("{} has no row", files[0].display()));
+        return Err(message
+            .with_help("write rows with `qhl bench --out`")
+            .into());
+    }
+    Ok(bench::merge(rows))
 }
 
 fn warn(warning: Message) {

@@ -10,7 +10,7 @@ use super::session::Session;
 use crate::core::Triple;
 use crate::driver::{Context, Failure, Reading};
 use crate::proof::{self, Objection, Saved};
-use crate::report::{Checked, Fault, Status};
+use crate::report::{Checked, Fault, Heading, Message, Status};
 
 /// Check saved derivations against their source as it is now; exit with 1 if one is rejected
 #[derive(Debug, Args)]
@@ -36,15 +36,27 @@ const DERIVATION: Sought = Sought {
 
 impl Check {
     pub fn run(self) -> Status {
+        let is_quiet = self.reporting.quiet;
         let mut session = Session::new(self.reporting);
         let report = match SavedReport::read(&self.report, &self.names, &DERIVATION) {
             Ok(report) => report,
-            Err(error) => {
-                session.refuse(*error);
-                return session.finish();
-            }
+            Err(error) => return session.abandon(*error),
         };
         let flags = flags(&report.reading);
+        if is_quiet && !flags.is_empty() {
+            session.warn(Message::general(format!(
+                "the source is read with the saved flags {}",
+                flags.join(" ")
+            )));
+        }
+        if self.names.is_empty() {
+            for Heading { name, file, .. } in report.left_out(self.source.as_deref(), &self.limits)
+            {
+                let message =
+                    Message::general(format!("there is no derivation for `{name}` of {file}"));
+                session.warn(message.with_help("derive it with `qhl prove`"));
+            }
+        }
         let triples = report.triples.iter();
         for (saved, derivation) in triples.filter_map(|t| Some((t, t.derivation.as_ref()?))) {
             let batch = report.batch(saved, self.source.as_deref(), &self.limits);

@@ -12,7 +12,10 @@ pub fn style() -> Style {
 
 pub fn print(text: impl AsRef<[u8]>) {
     let mut out = io::stdout().lock();
-    if let Err(error) = out.write_all(text.as_ref()).and_then(|()| out.flush()) {
+    // A closed pipe gets this far only where the process is to outlive it.
+    if let Err(error) = out.write_all(text.as_ref()).and_then(|()| out.flush())
+        && error.kind() != io::ErrorKind::BrokenPipe
+    {
         let message = Message::general(format!("cannot write to standard output: {error}"));
         complain(&message, Severity::Error);
         std::process::exit(Status::Unusable.exit_code().into());

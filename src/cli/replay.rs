@@ -77,10 +77,7 @@ impl Replay {
         let mut session = Session::new(self.reporting);
         let report = match SavedReport::read(&self.report, &self.names, &COUNTEREXAMPLE) {
             Ok(report) => report,
-            Err(error) => {
-                session.refuse(*error);
-                return session.finish();
-            }
+            Err(error) => return session.abandon(*error),
         };
         for saved in &report.triples {
             let batch = report.batch(saved, self.source.as_deref(), &self.limits);
@@ -100,7 +97,10 @@ fn replay(saved: Option<&Saved>, triple: &Triple, context: &Context) -> Result<R
         Diagnostic::new(triple.span, message).with_help("find a new one with `qhl verify`")
     };
     let saved = saved.ok_or_else(|| refusal("it has no exact form".into()))?;
-    let witness = saved.witness(triple).map_err(|stop| match stop {
+    let fitting = saved
+        .witness(triple)
+        .and_then(|witness| witness.validate(triple).map(|()| witness));
+    let witness = fitting.map_err(|stop| match stop {
         Stop::Undecided(fault) => refusal(fault).into(),
         _ => Failure::Stopped(stop),
     })?;

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::flags::LimitFlags;
 use crate::driver::{Batch, Input, Reading};
-use crate::report::{self, FORMAT, Message, Place, read_versioned};
+use crate::report::{self, FORMAT, Heading, Message, Place, Verdict, read_versioned};
 use crate::source::{Sources, Span};
 
 /// The part of a report that `replay` and `check` need.
@@ -62,6 +62,26 @@ impl SavedReport {
             None if report.triples.is_empty() => Err(refusal(format!("has no {noun}"))),
             None => Ok(report),
         }
+    }
+
+    /// The triples of its sources that are expected to hold, and that it does not have.
+    pub fn left_out(&self, source: Option<&Path>, limits: &LimitFlags) -> Vec<Heading> {
+        let mut missing = Vec::new();
+        for saved in self
+            .triples
+            .chunk_by(|first, second| first.file == second.file)
+        {
+            let batch = self.batch(&saved[0], source, limits);
+            let headings = batch
+                .contents(&batch.inputs[0])
+                .into_iter()
+                .flat_map(|contents| contents.headings);
+            missing.extend(headings.filter(|heading| {
+                heading.expected == Verdict::Verified
+                    && saved.iter().all(|saved| saved.name != heading.name)
+            }));
+        }
+        missing
     }
 
     /// One of its triples, from `source` if that is given, and read as it was then.

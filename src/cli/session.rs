@@ -50,6 +50,17 @@ impl<F: Finding> Session<F> {
         self.report.errors.push(error);
     }
 
+    /// Ends with an error that leaves nothing to work on.
+    pub fn abandon(mut self, error: Message) -> Status {
+        self.refuse(error);
+        self.finish()
+    }
+
+    pub fn warn(&mut self, warning: Message) {
+        output::complain(&warning, Severity::Warning);
+        self.report.warnings.push(warning);
+    }
+
     /// Prints the JSON document, or a summary of several findings.
     pub fn finish(self) -> Status {
         let report = &self.report;
@@ -64,10 +75,7 @@ impl<F: Finding> Session<F> {
     fn receive(&mut self, event: Event<F>) {
         match event {
             Event::Error(error) => self.refuse(error),
-            Event::Warning(warning) => {
-                output::complain(&warning, Severity::Warning);
-                self.report.warnings.push(warning);
-            }
+            Event::Warning(warning) => self.warn(warning),
             Event::Entry(entry, scripts) => {
                 if !self.reporting.json {
                     output::print(entry.text(output::style(), self.reporting.quiet));

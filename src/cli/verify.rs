@@ -7,7 +7,7 @@ use clap::Args;
 use super::flags::{Clauses, LimitFlags, Reporting, Selection, destination};
 use super::output;
 use super::session::Session;
-use crate::driver::{Batch, Input, Judge, judge};
+use crate::driver::{Batch, Input, Judge, interrupt, judge};
 use crate::report::{Status, html};
 use crate::verify::Settings;
 
@@ -60,6 +60,9 @@ impl Verdicts {
             },
             invariants,
         };
+        if self.html.is_some() {
+            interrupt::outlive_closed_pipes();
+        }
         let mut session = Session::new(self.reporting);
         session.run(batch, |triple, context| Ok(judge(triple, context, &how)?));
         if let Some(path) = &self.html

@@ -45,7 +45,8 @@ impl Wp {
         session.run(batch, |triple, Context { scope, sources, .. }| {
             let term = self.term.as_ref();
             let term = term.map(|text| scope.term(sources, triple, text));
-            Ok(Weakest::of(triple, term.transpose()?, style, self.steps))
+            Ok(Weakest::of(triple, term.transpose()?, style, self.steps)
+                .among(scope.hidden_builtins()))
         });
         session.finish()
     }

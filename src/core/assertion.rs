@@ -65,6 +65,29 @@ pub enum Relation {
 }
 
 impl Relation {
+    /// The relation that holds exactly when this one does not.
+    pub fn opposite(self) -> Relation {
+        match self {
+            Relation::Equal => Relation::NotEqual,
+            Relation::NotEqual => Relation::Equal,
+            Relation::Less => Relation::GreaterOrEqual,
+            Relation::LessOrEqual => Relation::Greater,
+            Relation::Greater => Relation::LessOrEqual,
+            Relation::GreaterOrEqual => Relation::Less,
+        }
+    }
+
+    /// The relation between the same two numbers, read from right to left.
+    pub fn mirrored(self) -> Relation {
+        match self {
+            Relation::Less => Relation::Greater,
+            Relation::LessOrEqual => Relation::GreaterOrEqual,
+            Relation::Greater => Relation::Less,
+            Relation::GreaterOrEqual => Relation::LessOrEqual,
+            Relation::Equal | Relation::NotEqual => self,
+        }
+    }
+
     /// Whether the relation holds of two numbers that are ordered like this.
     pub fn admits(self, order: Ordering) -> bool {
         match self {
@@ -94,6 +117,11 @@ impl Atom {
 }
 
 impl Assertion {
+    /// A comparison that stands in no source.
+    pub fn compare(relation: Relation, left: Expr, right: Expr) -> Assertion {
+        Assertion::new(AssertionKind::Compare(relation, left, right), Span::NONE)
+    }
+
     pub fn new(kind: AssertionKind, span: Span) -> Assertion {
         Assertion(Arc::new((kind, span)))
     }

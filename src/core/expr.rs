@@ -62,6 +62,14 @@ impl Expr {
         value.as_integer().map_or(Expr::Constant(value), Expr::Int)
     }
 
+    pub fn times(left: Expr, right: Expr) -> Expr {
+        Expr::binary(Operator::Times, left, right)
+    }
+
+    pub fn negated(expr: Expr) -> Expr {
+        Expr::call(Function::Negate, expr)
+    }
+
     pub fn sum(summands: impl IntoIterator<Item = Expr>) -> Expr {
         let summands: Arc<[Expr]> = summands.into_iter().collect();
         match &*summands {

@@ -20,10 +20,20 @@ pub struct Footprint {
     pub qubits: BTreeSet<Qubit>,
     pub has_loop: bool,
     pub has_quantifier: bool,
+    /// The small integer constants, if there is a set to collect them in.
+    pub integers: Option<BTreeSet<i64>>,
     seen: FxHashSet<Assertion>,
 }
 
 impl Footprint {
+    /// An empty one that will also collect the integer constants.
+    pub fn with_integers() -> Footprint {
+        Footprint {
+            integers: Some(BTreeSet::new()),
+            ..Footprint::default()
+        }
+    }
+
     pub fn of_expr(expr: &Expr) -> Footprint {
         let mut footprint = Footprint::default();
         footprint.add_expr(expr);
@@ -44,7 +54,12 @@ impl Footprint {
 
     pub fn add_expr(&mut self, expr: &Expr) {
         match expr {
-            Expr::Int(_) | Expr::Constant(_) => {}
+            Expr::Int(value) => {
+                if let Some(integers) = &mut self.integers {
+                    integers.extend(i64::try_from(value));
+                }
+            }
+            Expr::Constant(_) => {}
             Expr::Var(var) => self.read.extend([var]),
             Expr::Param(param) => self.parameters.extend([param]),
             Expr::Bound(bound) => self.bounds.extend([bound.clone()]),

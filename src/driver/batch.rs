@@ -1,12 +1,15 @@
 //! Doing one thing to each triple of some inputs, under the hard limits.
 
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
 use super::supervisor::Supervisor;
 use super::worker::{Outbox, Worker};
 use super::{Context, Input, Limits, Reading, files_below, interrupt};
 use crate::budget::{self, Stop};
 use crate::core::Triple;
 use crate::report::{Entry, Finding, Heading, Message};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Sources};
 
 #[derive(Clone, Debug, Default)]
 pub struct Batch {
@@ -24,6 +27,21 @@ pub enum Event<F> {
     Warning(Message),
     /// With the SMT-LIB scripts behind it, if they are kept.
     Entry(Box<Entry<F>>, Vec<String>),
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Contents {
+    pub headings: Vec<Heading>,
+    /// Of the file, and then of all that it imports.
+    pub sha256: String,
+}
+
+fn digest(sources: &Sources) -> String {
+    let digest = sources
+        .texts()
+        .fold(Sha256::new(), |digest, text| digest.chain_update(text))
+        .finalize();
+    digest.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// Why the work on a triple gave no finding.
@@ -65,10 +83,16 @@ impl Batch {
         supervisor.finish();
     }
 
-    /// The triples of an input, if it loads within the limits.
-    pub fn headings(&self, input: &Input) -> Option<Vec<Heading>> {
-        let load = || Some(input.load(&self.reading).ok()?.headings());
-        let list = |out: &Outbox<Option<Vec<Heading>>>| out.send(budget::on_deep_stack(load));
+    /// What an input holds, if it loads within the limits.
+    pub fn contents(&self, input: &Input) -> Option<Contents> {
+        let load = || {
+            let document = input.load(&self.reading).ok()?;
+            Some(Contents {
+                headings: document.headings(),
+                sha256: digest(&document.context.sources),
+            })
+        };
+        let list = |out: &Outbox<Option<Contents>>| out.send(budget::on_deep_stack(load));
         let mut worker = Worker::start(self.limits.memory, list).ok()?;
         worker.receive(self.limits.patience()).ok()?
     }

@@ -22,6 +22,11 @@ pub fn listen() {
     set_action(libc::SIGPIPE, libc::SIG_DFL);
 }
 
+/// For a command that has a file to write, whether or not its output is read.
+pub fn outlive_closed_pipes() {
+    set_action(libc::SIGPIPE, libc::SIG_IGN);
+}
+
 /// A terminal sends Ctrl-C to the worker too, but it is for its parent to end it.
 pub(super) fn leave_to_parent() {
     set_action(libc::SIGINT, libc::SIG_IGN);

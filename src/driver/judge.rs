@@ -20,24 +20,14 @@ pub fn judge(triple: &Triple, context: &Context, how: &Judge) -> Partial<Judgeme
     let decision =
         tracing::info_span!("decide").in_scope(|| verify::decide(triple, &how.settings))?;
     let _phase = tracing::info_span!("report").entered();
-    let invariant = |(span, assertion): &(Span, Assertion)| {
-        let Place { file, line, .. } = Place::of(*span, &context.sources).unwrap_or_default();
-        Invariant {
-            file,
-            line,
-            assertion: print::assertion(triple, assertion),
-        }
-    };
     Ok(match decision {
         Decision::Verified(proof) => Judgement {
             verdict: Verdict::Verified,
             counterexample: None,
-            invariants: proof
-                .invariants
-                .iter()
-                .filter(|_| how.invariants)
-                .map(invariant)
-                .collect(),
+            invariants: match how.invariants {
+                true => invariants(triple, &proof, context),
+                false => Vec::new(),
+            },
             method: Some(proof.method),
         },
         Decision::Refuted(found) => Judgement {
@@ -46,6 +36,23 @@ pub fn judge(triple: &Triple, context: &Context, how: &Judge) -> Partial<Judgeme
             ..Judgement::default()
         },
     })
+}
+
+fn invariants(triple: &Triple, proof: &verify::Proof, context: &Context) -> Vec<Invariant> {
+    let copies = |span: Span, among: &[(Span, Assertion)]| {
+        among.iter().filter(|other| other.0 == span).count()
+    };
+    let invariant = |(at, &(span, ref assertion)): (usize, &(Span, Assertion))| {
+        let Place { file, line, .. } = Place::of(span, &context.sources).unwrap_or_default();
+        let is_copied = copies(span, &proof.invariants) > 1;
+        Invariant {
+            file,
+            line,
+            copy: is_copied.then(|| copies(span, &proof.invariants[..=at])),
+            assertion: print::assertion(triple, assertion),
+        }
+    };
+    proof.invariants.iter().enumerate().map(invariant).collect()
 }
 
 impl Context {

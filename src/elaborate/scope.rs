@@ -160,6 +160,7 @@ impl Scope {
                 format!("`{name}` is a procedure; call it as a statement: `{name}(…);`")
             }
             _ if functions::lookup(name).is_some() => format!("write `{name}(…)`"),
+            "psi" | "phi" => format!("make it a parameter, as in `triple name({name}: state(1))`"),
             "after" => "write `after { statements } (term)`, with both brackets".to_owned(),
             _ => did_you_mean(name, known.chain(["pi", "true", "false"])).unwrap_or_else(|| {
                 let first = "declare it before this line with `qubit`, `int`, `const` or `let`";
@@ -228,7 +229,10 @@ impl Scope {
             let angles = if gate.parameters() > 0 { "(…)" } else { "" };
             let message =
                 format!("`{text}` is not a declared procedure, and as a gate it lacks qubits");
-            let help = format!("a gate's qubits follow without parentheses: `{text}{angles} a;`");
+            let operands = ["a", "b", "c", "…"][..gate.qubits().min(4)].join(", ");
+            let help = format!(
+                "a gate's qubits follow without parentheses: `{text}{angles} {operands};`; a procedure is declared above its use"
+            );
             return Err(Diagnostic::new(*span, message).with_help(help));
         }
         let declared_at = match gate {
@@ -274,6 +278,21 @@ impl Scope {
             _ => near.unwrap_or(format!("a {what} is declared before it is used")),
         };
         Diagnostic::new(*span, format!("the {what} `{text}` is not declared")).with_help(help)
+    }
+
+    /// The built-in gates and functions whose spelling means something else here, in order.
+    pub fn hidden_builtins(&self) -> Vec<String> {
+        let gates = self
+            .gates
+            .names()
+            .filter(|name| builtin::lookup(&name.to_ascii_lowercase()).is_some());
+        let functions = functions::names().filter(|&name| {
+            let declared = self.values.0.get(name).map(|declared| &declared.item);
+            matches!(declared, Some(Item::Let(definition)) if !definition.parameters.is_empty())
+        });
+        let mut names: Vec<String> = gates.chain(functions).map(str::to_owned).collect();
+        names.sort();
+        names
     }
 
     /// The names that `-D` can override, in no order.

@@ -33,8 +33,8 @@ impl Value {
         }
     }
 
-    /// In a place for integers. Only a negative power can make the value a fraction; the program
-    /// then has no meaning, so the term is an integer about which nothing can be proved.
+    /// In a place for integers. Only a negative power can make the value a fraction; the place
+    /// then gets an integer of which nothing is known.
     fn integer(&self) -> Partial<Term> {
         let term = self.term()?;
         if term.sort() == Sort::Int {
@@ -147,6 +147,11 @@ impl Store {
                 }
             }
             Expr::Call(function, argument) => match self.evaluate(argument)? {
+                Value::Known(value)
+                    if *function == Function::Abs && value.is_symbolic() && value.is_real()? =>
+                {
+                    Value::of(algebraic::real(&value)?.abs())
+                }
                 Value::Known(value) => Value::Known(function.apply(&value)?),
                 Value::Open(term) => Value::of(function.on_term(term)?),
             },
@@ -253,14 +258,20 @@ fn power(base: Term, exponent: Term) -> Partial<Term> {
 /// The solver sees an uninterpreted function, with one step of its recursion and a short table.
 fn natural_power(base: Term, exponent: Term) -> Term {
     const TABLE: u64 = 64;
-    let sort = base.sort();
+    let (zero, one, sort) = (Term::int(0), Term::int(1), base.sort());
+    match base.as_integer().and_then(|base| base.to_i8()) {
+        Some(1) => return one,
+        Some(0) => return Term::ite(exponent.equals(zero), one, zero),
+        Some(-1) => return one - Term::int(2) * exponent.rem_euclid(Term::int(2)),
+        _ => {}
+    }
     let name = if sort == Sort::Int {
         "power@"
     } else {
         "real.power@"
     };
     let raised = |exponent| Term::call(name, sort, vec![base, exponent]).roughly();
-    let (zero, one, value) = (Term::int(0), Term::int(1), raised(exponent));
+    let value = raised(exponent);
     let natural = zero.at_most(exponent);
     let mut facts = vec![
         zero.less(exponent)

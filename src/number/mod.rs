@@ -23,6 +23,7 @@ mod matrix;
 mod num;
 mod parse;
 mod quotient;
+mod recognise;
 mod sqrt;
 mod subspace;
 mod symbolic;
@@ -35,6 +36,7 @@ mod word;
 pub use enclose::Interval;
 pub use matrix::{Matrix, Semidefinite};
 pub use num::Num;
+pub use recognise::{recognise, simplest_between};
 pub use subspace::Subspace;
 
 /// An exact fraction.

@@ -2,6 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use num_bigint::BigInt;
+use num_traits::{Signed, Zero};
+
 use super::Rational;
 use super::num::{Form, Num};
 use super::term::{Atom, Key, Monomial, Term};
@@ -74,6 +77,49 @@ impl Num {
         }
         let constant = Num::of_sorted(constant);
         (!constant.is_symbolic()).then_some((constant, slopes))
+    }
+
+    /// An angle θⱼ that stands outside the exponents, as j, a and b with `self` = θⱼ·a + b.
+    pub fn by_angle(&self) -> Option<(u32, Num, Num)> {
+        let angles = |term: &Term| -> Vec<u32> {
+            let factors = term.0.factors().iter();
+            let raised = factors.filter(|(_, power)| power.is_positive());
+            let angle = |(atom, _): &(Atom, BigInt)| match atom {
+                Atom::Angle(id) => Some(*id),
+                _ => None,
+            };
+            raised.filter_map(angle).collect()
+        };
+        let terms = self.terms();
+        let id = terms
+            .iter()
+            .flat_map(angles)
+            .next()
+            .filter(|_| !self.is_quotient())?;
+        let (with, rest): (Vec<Term>, Vec<Term>) = terms
+            .iter()
+            .cloned()
+            .partition(|term| angles(term).contains(&id));
+        let lowered = |(monomial, coefficient): Term| {
+            let mut factors = monomial.factors().to_vec();
+            factors.retain_mut(|(atom, power)| {
+                *power -= u8::from(*atom == Atom::Angle(id));
+                !power.is_zero()
+            });
+            let factors = Monomial::of_factors(factors).factors;
+            Num::term(
+                Monomial {
+                    factors,
+                    ..monomial
+                },
+                coefficient,
+            )
+        };
+        Some((
+            id,
+            with.into_iter().map(lowered).sum(),
+            Num::of_sorted(rest),
+        ))
     }
 
     /// The constants c, one for each distinct frequency, with `self` = Σ c·exp(i·Σ aⱼ·θⱼ).

@@ -17,6 +17,9 @@ pub struct Weakest {
     pub steps: Vec<Line>,
     /// Whether `assert`s or invariants inside loops were left out, as `[…]` cannot hold them.
     pub omits_claims: bool,
+    /// Names that mean the built-in here, although the file gives them another meaning.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub builtins: Vec<String>,
 }
 
 impl Weakest {
@@ -46,7 +49,22 @@ impl Weakest {
                 false => Vec::new(),
             },
             omits_claims: is_claim && loops(&triple.body).iter().any(holds_claim),
+            builtins: Vec::new(),
         }
+    }
+
+    /// Notes which of the built-in names that the file hides stand in the text.
+    pub fn among(mut self, hidden: Vec<String>) -> Weakest {
+        let words = || {
+            self.wp
+                .iter()
+                .flat_map(|text| text.split(|next: char| !next.is_alphanumeric() && next != '_'))
+        };
+        self.builtins = hidden
+            .into_iter()
+            .filter(|name| words().any(|word| word == name))
+            .collect();
+        self
     }
 }
 

@@ -72,6 +72,10 @@ pub fn read(
         };
     }
     let Some((word, rest)) = tag(comment, &['/', '!', '*']) else {
+        if resembles_clause(comment) {
+            let help = "a clause starts its comment, as in `// @ensures c == 0`";
+            warnings.push(Diagnostic::new(span, "this comment claims nothing").with_help(help));
+        }
         return Ok(None);
     };
     if let Some(&(_, kind)) = KEYWORDS.iter().find(|(keyword, _)| *keyword == word) {
@@ -99,6 +103,45 @@ pub fn read(
         warnings.push(Diagnostic::new(place(word), message).with_help(help));
     }
     Ok(None)
+}
+
+/// Fails if a comment goes on with the formula of the clause that ends `gap` before it.
+pub fn check_continuation(gap: &str, comment: &str, span: Span) -> Result<(), Diagnostic> {
+    const OPERATORS: [&str; 14] = [
+        "&& ", "|| ", "==> ", "<==> ", "== ", "!= ", "< ", "<= ", "> ", ">= ", "is |", "in span",
+        "∧", "∨",
+    ];
+    let text = comment.trim_start_matches(|next| next == '/' || is_blank(next));
+    let is_next_line = gap
+        .chars()
+        .all(|next| next.is_whitespace() || is_blank(next))
+        && gap.matches('\n').count() <= 1;
+    let is_summand = text.starts_with(['+', '-', '*']) && looks_like_formula(text);
+    if is_next_line
+        && (is_summand
+            || text.starts_with("&&")
+            || OPERATORS.iter().any(|operator| text.starts_with(operator)))
+    {
+        return Err(
+            Diagnostic::new(span, "a clause cannot go on in the next line").with_help(
+                "keep it on one line, or start another clause; repeated clauses are joined by `&&`",
+            ),
+        );
+    }
+    Ok(())
+}
+
+fn looks_like_formula(text: &str) -> bool {
+    ["==", "Pr(", "Obs(", " is |", "*|", "* |", "+ |", "- |"]
+        .iter()
+        .any(|sign| text.contains(sign))
+}
+
+/// Whether a comment has a clause that lacks its `@`, or that something precedes.
+fn resembles_clause(comment: &str) -> bool {
+    let (first, _) = split_word(comment.trim_start_matches(['/', '＠']));
+    let is_in = |word: &&str| first == *word || comment.contains(&format!("@{word} "));
+    ["requires", "ensures"].iter().any(is_in) && looks_like_formula(comment)
 }
 
 /// Whether an annotation's text starts like a clause.

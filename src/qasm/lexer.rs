@@ -33,7 +33,7 @@ pub struct Lexer<'a> {
     text: &'a str,
     file: FileId,
     at: usize,
-    /// The comments passed so far that hold an `@`, delimiters included.
+    /// The comments passed so far, delimiters included.
     pub comments: Vec<Span>,
 }
 
@@ -137,9 +137,7 @@ impl<'a> Lexer<'a> {
             } else {
                 return Ok(());
             }
-            if self.text[start..self.at].contains('@') {
-                self.comments.push(self.since(start));
-            }
+            self.comments.push(self.since(start));
         }
     }
 

@@ -74,7 +74,14 @@ impl Reader<'_> {
         while let Some(statement) = parser.next_statement()? {
             match &statement.kind {
                 StatementKind::Include(name) if is_library(name) => {
-                    parser.names.library_settled = true
+                    parser.names.library_settled = true;
+                    if path.with_file_name(name).is_file() {
+                        let message =
+                            format!("the file `{name}` is not read: its gates are built in");
+                        let help = "if it has gates of your own, give it another name";
+                        self.warnings
+                            .push(Diagnostic::new(statement.span, message).with_help(help));
+                    }
                 }
                 StatementKind::Include(name) => {
                     let included = self
@@ -118,6 +125,18 @@ impl Reader<'_> {
     }
 
     fn comment(&mut self, comment: Span) -> Result<(), Diagnostic> {
+        if let Some(Clause { text, .. }) = self
+            .clauses
+            .last()
+            .filter(|clause| clause.text.file == comment.file)
+        {
+            let gap = self.sources.text(Span {
+                start: text.end,
+                end: comment.start,
+                ..comment
+            });
+            clauses::check_continuation(gap, self.sources.text(comment), comment)?;
+        }
         match clauses::read(self.sources.text(comment), comment, &mut self.warnings)? {
             Some(clause) if self.open.len() == 1 => self.clauses.push(clause),
             Some(_) => self.warnings.push(Diagnostic::new(

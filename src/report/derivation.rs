@@ -24,7 +24,9 @@ impl Finding for Weakest {
             true => style.section("wp", self.wp.iter().flat_map(|text| text.lines())),
             false => labelled(&self.steps, style),
         };
-        formula + &style.section("note", self.omits_claims.then_some(note))
+        let builtin = |name| format!("`{name}` may mean the built-in here, which the file hides");
+        let notes = self.omits_claims.then(|| note.to_owned()).into_iter();
+        formula + &style.section("note", notes.chain(self.builtins.iter().map(builtin)))
     }
 }
 

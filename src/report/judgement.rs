@@ -21,13 +21,19 @@ pub struct Invariant {
     /// Of the loop.
     pub file: String,
     pub line: usize,
+    /// Which copy of the loop this is, from 1, if a call or a `for` makes several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub copy: Option<usize>,
     /// In qhl syntax.
     pub assertion: String,
 }
 
 impl Invariant {
     pub fn text(&self) -> String {
-        format!("invariant {}", self.assertion)
+        let copy = self
+            .copy
+            .map(|copy| format!("  // in copy {copy} of the loop"));
+        format!("invariant {}{}", self.assertion, copy.unwrap_or_default())
     }
 }
 

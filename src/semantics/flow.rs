@@ -167,6 +167,14 @@ impl<'a> Unrolling<'a> {
         Ok(arrivals.ended)
     }
 
+    /// Keeps only the branches that pass a test, which is given the head at which they stand.
+    pub fn retain(&mut self, keeps: impl Fn(Place, &Branch) -> bool) {
+        for (&head, branches) in &mut self.waiting {
+            branches.retain(|branch| keeps(head, branch));
+        }
+        self.waiting.retain(|_, branches| !branches.is_empty());
+    }
+
     pub fn is_over(&self) -> bool {
         self.waiting.is_empty()
     }

@@ -95,7 +95,12 @@ fn replay_exactly(triple: &Triple, witness: &Witness) -> Partial<Option<Countere
 
 /// Whether `requires` holds of the input. It is an error if the witness is malformed.
 pub fn meets_precondition(triple: &Triple, witness: &Witness) -> Partial<bool> {
-    witness.validate(triple)?;
+    witness.validate(triple).map_err(|stop| match stop {
+        Stop::Undecided(fault) => Stop::undecided(format!(
+            "a suspected counterexample is no input of the triple: {fault}; please report this"
+        )),
+        _ => stop,
+    })?;
     let (parameters, states) = (&witness.parameters, &witness.states);
     match &triple.claim {
         Claim::Deterministic { requires, .. } => satisfies(requires, parameters, &states[0].1),

@@ -12,7 +12,6 @@ use crate::core::{
     Assertion, AssertionKind, Bound, Expr, Footprint, Function, Operator, Relation, Term, TermKind,
 };
 use crate::number::Num;
-use crate::source::Span;
 
 /// A summand of the summand, already summed over the index if it has a probability in it.
 enum Piece<'a> {
@@ -72,7 +71,7 @@ impl Evaluator {
         pieces: &mut Vec<Piece<'a>>,
     ) -> Partial<bool> {
         if let Some(expr) = self.as_expr(index, term, context)? {
-            pieces.push(Piece::Plain(times(factor, expr)));
+            pieces.push(Piece::Plain(Expr::times(factor, expr)));
             return Ok(true);
         }
         let (inner, factor) = match term.kind() {
@@ -87,13 +86,13 @@ impl Evaluator {
             TermKind::After(commands, inner) if !index.is_in(&Footprint::of_block(commands)) => {
                 return self.split(index, inner, factor, &context.after(term, commands), pieces);
             }
-            TermKind::Call(Function::Negate, inner) => (inner, negated(factor)),
+            TermKind::Call(Function::Negate, inner) => (inner, Expr::negated(factor)),
             TermKind::Binary(operator @ (Operator::Times | Operator::Over), left, right) => {
                 let first = self.as_expr(index, left, context)?;
                 match (first, self.as_expr(index, right, context)?) {
                     (_, Some(second)) => (left, Expr::binary(*operator, factor, second)),
                     (Some(first), _) if *operator == Operator::Times => {
-                        (right, times(factor, first))
+                        (right, Expr::times(factor, first))
                     }
                     _ => return Ok(false),
                 }
@@ -170,7 +169,7 @@ impl Index<'_> {
         let AssertionKind::Compare(relation, left, right) = picking.kind() else {
             return None;
         };
-        let difference = Expr::sum([left.clone(), negated(right.clone())]);
+        let difference = Expr::sum([left.clone(), Expr::negated(right.clone())]);
         let (slope, offset) = (
             self.slope(&difference)?,
             self.at(&difference, &Expr::int(0))?,
@@ -180,8 +179,8 @@ impl Index<'_> {
         }
         // The comparison is now: |slope|·k `relation` limit.
         let (relation, limit) = match slope.is_positive() {
-            true => (*relation, negated(offset)),
-            false => (mirrored(*relation), offset),
+            true => (*relation, Expr::negated(offset)),
+            false => (relation.mirrored(), offset),
         };
         let (factor, condition) = self.picked(factor, slope.abs(), relation, limit)?;
         others.extend(condition);
@@ -198,18 +197,19 @@ impl Index<'_> {
         limit: Expr,
     ) -> Option<(Expr, Vec<Assertion>)> {
         let first = Expr::Int(&slope * self.from);
-        let reached = |relation| compare(relation, limit.clone(), first.clone());
+        let reached = |relation| Assertion::compare(relation, limit.clone(), first.clone());
         let count = |last_counts: u8| {
             let count = Expr::sum([limit.clone(), Expr::Int(last_counts - self.from)]);
             let constant = slope.is_one() && !self.is_in_expr(&factor);
-            constant.then(|| times(factor.clone(), count))
+            constant.then(|| Expr::times(factor.clone(), count))
         };
         match relation {
             Relation::Less => Some((count(0)?, vec![reached(Relation::Greater)])),
             Relation::LessOrEqual => Some((count(1)?, vec![reached(Relation::GreaterOrEqual)])),
             Relation::Equal => {
                 let by_slope = |op| Expr::binary(op, limit.clone(), Expr::Int(slope.clone()));
-                let divisible = compare(Relation::Equal, by_slope(Operator::Mod), Expr::int(0));
+                let divisible =
+                    Assertion::compare(Relation::Equal, by_slope(Operator::Mod), Expr::int(0));
                 let index = match slope.is_one() {
                     true => limit.clone(),
                     false => by_slope(Operator::Over),
@@ -257,27 +257,4 @@ impl Index<'_> {
 /// A `real` parameter is the one name that may be a fraction, and it looks like any other.
 fn offset_is_whole(offset: &Expr) -> bool {
     super::limit::is_integral(offset) && Footprint::of_expr(offset).parameters.is_empty()
-}
-
-/// The relation between the same two numbers, read from right to left.
-fn mirrored(relation: Relation) -> Relation {
-    match relation {
-        Relation::Less => Relation::Greater,
-        Relation::LessOrEqual => Relation::GreaterOrEqual,
-        Relation::Greater => Relation::Less,
-        Relation::GreaterOrEqual => Relation::LessOrEqual,
-        Relation::Equal | Relation::NotEqual => relation,
-    }
-}
-
-fn compare(relation: Relation, left: Expr, right: Expr) -> Assertion {
-    Assertion::new(AssertionKind::Compare(relation, left, right), Span::NONE)
-}
-
-fn times(left: Expr, right: Expr) -> Expr {
-    Expr::binary(Operator::Times, left, right)
-}
-
-fn negated(expr: Expr) -> Expr {
-    Expr::call(Function::Negate, expr)
 }

@@ -45,17 +45,12 @@ pub struct Witness {
 }
 
 fn demand(holds: bool, fault: &str) -> Partial<()> {
-    if holds {
-        return Ok(());
-    }
-    Err(Stop::undecided(format!(
-        "a suspected counterexample is no input of the triple: {fault}; please report this"
-    )))
+    holds.then_some(()).ok_or_else(|| Stop::undecided(fault))
 }
 
 impl Witness {
     /// Fails unless this is one of the inputs that the triple quantifies over.
-    pub(super) fn validate(&self, triple: &Triple) -> Partial<()> {
+    pub fn validate(&self, triple: &Triple) -> Partial<()> {
         let complete = self.parameters.len() == triple.parameters.len();
         demand(complete, "the number of parameters is wrong")?;
         for (value, parameter) in self.parameters.iter().zip(&triple.parameters) {
@@ -68,12 +63,18 @@ impl Witness {
         let total: Num = self.states.iter().map(|(weight, _)| weight).sum();
         let total = total.compare(&Num::one())?;
         let fits = match triple.claim {
-            Claim::Deterministic { .. } => self.states.len() == 1 && total.is_eq(),
+            Claim::Deterministic { .. } => {
+                demand(
+                    self.states.len() == 1,
+                    "it is a mixture, and the triple is deterministic",
+                )?;
+                total.is_eq()
+            }
             Claim::Probabilistic {
                 subdistribution, ..
             } => total.is_eq() || subdistribution && total.is_lt(),
         };
-        demand(fits, "the weights do not add up")
+        demand(fits, "the weights do not add up to 1")
     }
 }
 

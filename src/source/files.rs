@@ -97,6 +97,10 @@ impl Sources {
         self.files.get(id.0 as usize)
     }
 
+    pub fn texts(&self) -> impl Iterator<Item = &str> {
+        self.files.iter().map(|file| &*file.text)
+    }
+
     /// The span of a whole file.
     pub fn extent(&self, file: FileId) -> Span {
         let end = self.file(file).map_or(0, |read| read.text.len() as u32);

@@ -225,7 +225,9 @@ impl Scale {
     pub fn forget(&mut self) {
         if !self.is_zero() {
             let old = std::mem::take(self);
-            let may_vanish = |factor: &&Num| factor.is_symbolic() && unit_inverse(factor).is_none();
+            let may_vanish = |factor: &&Num| {
+                factor.is_symbolic() && unit_inverse(factor).is_none() && !is_nowhere_zero(factor)
+            };
             old.factors()
                 .filter(may_vanish)
                 .for_each(|factor| self.rest.push(factor.clone()));

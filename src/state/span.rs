@@ -49,6 +49,10 @@ impl Span {
             .scale
             .vanishes()?;
         if inside && self.vectors.iter().any(Product::is_symbolic) {
+            let constant = self.vectors.iter().filter(|vector| !vector.is_symbolic());
+            if Span::new(self.qubits.clone(), constant.cloned().collect())?.contains(state)? {
+                return Ok(true);
+            }
             self.orthogonal()?
                 .iter()
                 .try_for_each(|(_, norm)| never_zero(norm))?;

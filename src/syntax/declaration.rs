@@ -136,7 +136,9 @@ impl Parser<'_> {
             let clauses = match self.token.text {
                 "requires" => &mut requires,
                 "ensures" => &mut ensures,
-                "," => return Err(self.unexpected("`{`").with_help("join claims with `&&`")),
+                "," => return Err(self.unexpected("`{`").with_help(
+                    "join claims with `&&`, and put qubits in parentheses, as in `(a, b) is |00>`",
+                )),
                 _ => return Err(self.none_of("a clause or `{`", &["requires", "ensures"])),
             };
             self.advance();

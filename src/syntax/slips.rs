@@ -113,6 +113,19 @@ impl Parser<'_> {
             ("`::`", ..) => "the body follows `::`, as in `forall k: int :: k * k >= 0`",
             ("a name", _, "[") => "the size follows the name, as in `qubit q[3];`",
             ("`]`", _, ":") => "a slice is written `q[1..3]`, without its upper end",
+            (_, _, ">") if previous.text == "<" => "\"not equal\" is written `!=`",
+            (_, _, "{") if previous.text == "in" => {
+                "write a range, as in `x in 0..2`, or join equations with `||`"
+            }
+            ("an expression", ..) if previous.text == "%" => {
+                "`%` is the remainder; write a percentage as `0.5`"
+            }
+            (_, _, "(") if previous.text == ")" => {
+                "write the product with `*`, as in `sqrt(2) * (…)`"
+            }
+            ("`;`", Kind::Name, _) if matches!(previous.text, "M" | "Measure" | "meas") => {
+                "a measurement is written `x := measure a;`"
+            }
             _ if previous.text == "not" => "\"not\" is written `!`",
             (_, _, "=") if previous.text == ".." => "a range leaves out its end: write `0..n + 1`",
             (_, Kind::Ket, _) if previous.kind == Kind::Ket => {

@@ -3,6 +3,7 @@
 //! A strategy proves, refutes or gives up. It can refute only with a [`Counterexample`], and only
 //! the forward interpreter makes one.
 
+mod angles;
 pub mod deterministic;
 mod enclosure;
 mod loops;

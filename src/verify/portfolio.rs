@@ -49,7 +49,8 @@ pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
         })
 }
 
-/// The cheap attempts come first: the matrix of a narrow circuit, or single runs of a wide one.
+/// The cheap attempts come first: the matrix of a narrow circuit, or the pieces and single runs of a
+/// wide one.
 fn within_tolerance(triple: &Triple, fidelity: &Fidelity) -> Partial<Decision> {
     let refuted = |precision| budget::share(4, || enclosure::decide(triple, precision));
     let nearby = || budget::share(2, || fidelity.by_nearby_gates());
@@ -62,7 +63,9 @@ fn within_tolerance(triple: &Triple, fidelity: &Fidelity) -> Partial<Decision> {
         true => fidelity
             .by_matrix()
             .or_else(|reason| refuted(Precision::Coarse).or_else(|_| slow(reason))),
-        false => refuted(Precision::Coarse).or_else(|_| fidelity.by_matrix().or_else(slow)),
+        false => budget::share(2, || fidelity.by_pieces())
+            .or_else(|_| refuted(Precision::Coarse))
+            .or_else(|_| fidelity.by_matrix().or_else(slow)),
     })
 }
 
@@ -81,24 +84,20 @@ fn deterministic(triple: &Triple, settings: &Settings) -> Partial<Decision> {
         return explicit();
     }
     let is_small = triple.signature.qubits.len() <= FEW_QUBITS && branchings <= FEW_BRANCHINGS;
-    let first = match is_small {
-        true => Err(Stop::Timeout),
-        false => budget::share(4, || symbolic::decide(triple)),
-    };
-    match first {
-        Ok(decision) => Ok(decision),
-        // The symbolic engines have not had their full say.
-        Err(Stop::Timeout) => budget::share(2, explicit).or_else(|reason| {
-            symbolic::decide(triple).or_else(|_| {
-                if reason == Stop::Timeout {
-                    explicit()
-                } else {
-                    Err(reason)
-                }
-            })
-        }),
-        Err(_) => explicit(),
+    if !is_small {
+        match budget::share(4, || symbolic::decide(triple)) {
+            Ok(decision) => return Ok(decision),
+            Err(Stop::Timeout) => {}
+            Err(_) => return explicit(),
+        }
     }
+    // The symbolic engines have not had their full say.
+    budget::share(2, explicit).or_else(|reason| {
+        symbolic::decide(triple).or_else(|_| match reason {
+            Stop::Timeout => explicit(),
+            _ => Err(reason),
+        })
+    })
 }
 
 /// The number of places at which a run forks, and whether there is a loop.

@@ -214,3 +214,29 @@ fn a_faulty_suite_is_refused(#[case] old: &str, #[case] new: &str, #[case] messa
     folder.write("suite.toml", SUITE.replace(old, new));
     folder.qhl(&["bench", "suite.toml"]).exits(2).says(message);
 }
+
+#[test]
+fn a_row_does_not_outlive_a_change_to_an_import() {
+    let main = "import \"lib.qhl\"; triple t requires a is |0> ensures a is |1> { Flip(); }";
+    let folder = Folder::with(&[("t.qhl", main), ("lib.qhl", "qubit a; proc Flip() { X a }")]);
+    folder.qhl(&["bench", "t.qhl", "-o", "rows.jsonl"]).exits(2);
+    folder.write("lib.qhl", "qubit a; proc Flip() { X a; }");
+    folder
+        .qhl(&["bench", "./t.qhl", "-o", "rows.jsonl"])
+        .exits(0);
+    folder
+        .qhl(&["bench", "report", "rows.jsonl"])
+        .exits(0)
+        .says("1 job,");
+    folder.write("lib.qhl", "qubit a; proc Flip() { Z a; }");
+    folder.qhl(&["bench", "t.qhl", "-o", "rows.jsonl"]).exits(1);
+}
+
+#[rstest]
+#[case(&["bench", "report", "empty.jsonl"], "has no row")]
+#[case(&["bench", "suite.toml", "-o", "empty.jsonl", "--csv", "./empty.jsonl"], "would overwrite")]
+fn rows_are_neither_missed_nor_lost(#[case] arguments: &[&str], #[case] message: &str) {
+    let folder = suite();
+    folder.write("empty.jsonl", "");
+    folder.qhl(arguments).exits(2).says(message);
+}

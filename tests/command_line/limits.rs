@@ -197,21 +197,33 @@ fn a_crashed_job_is_one_row() {
         .says("2 jobs, 1 as expected");
 }
 
+/// A socket that is shut down stays so even while another test's child holds a copy of it.
+fn closed_pipe() -> OwnedFd {
+    let (closed, _) = UnixStream::pair().unwrap();
+    closed.shutdown(Shutdown::Write).unwrap();
+    closed.into()
+}
+
 #[test]
 fn a_closed_pipe_ends_the_command_quietly() {
     let folder = Folder::with(&[("t.qhl", TRUE)]);
-    // A socket that is shut down stays so even while another test's child holds a copy of it.
-    let (closed, _) = UnixStream::pair().unwrap();
-    closed.shutdown(Shutdown::Write).unwrap();
     let output = folder
         .command(&["verify", "t.qhl"])
-        .stdout(OwnedFd::from(closed))
+        .stdout(closed_pipe())
         .output()
         .unwrap();
     assert_eq!(
         (output.status.signal(), &output.stderr[..]),
         (Some(libc::SIGPIPE), &b""[..])
     );
+}
+
+#[test]
+fn a_closed_pipe_does_not_cost_the_page() {
+    let folder = Folder::with(&[("t.qhl", TRUE)]);
+    let mut command = folder.command(&["verify", "t.qhl", "--html", "page.html"]);
+    assert!(command.stdout(closed_pipe()).status().unwrap().success());
+    assert!(folder.read("page.html").contains("verified"));
 }
 
 #[test]

@@ -90,3 +90,18 @@ triple t requires n == 0 ensures n < 500 { while n < 500 { m := measure a; n := 
         .says("these 2 steps 499 more times, up to round 500")
         .says("after 500 rounds");
 }
+
+#[test]
+fn a_mixture_does_not_fit_a_deterministic_triple() {
+    let source = |claim| format!("int x; triple t ensures {claim} {{}}");
+    let folder = Folder::with(&[("t.qhl", &source("Pr(x == 0) == 0 || Pr(x == 0) == 1"))]);
+    folder.write(
+        "report.json",
+        folder.qhl(&["verify", "--json", "t.qhl"]).exits(1).out,
+    );
+    folder.write("t.qhl", source("x == 0"));
+    folder
+        .qhl(&["replay", "report.json"])
+        .exits(2)
+        .says("it is a mixture");
+}

@@ -135,3 +135,12 @@ fn names_stay_text_in_latex() {
         assert!(output.status.success(), "{log}");
     }
 }
+
+#[test]
+fn a_triple_without_a_derivation_is_named() {
+    let (folder, report) = proved("int x; triple t {}");
+    folder.write("t.qhl", "int x; triple t {} triple later ensures false {}");
+    check(&folder, &report)
+        .exits(0)
+        .says("no derivation for `later`");
+}

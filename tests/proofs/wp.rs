@@ -67,3 +67,12 @@ fn the_result_reads_back_and_follows_from_requires(#[case] source: &str, #[case]
     let folder = Folder::with(&[("t.qhl", &implied)]);
     folder.qhl(&["verify", "t.qhl"]).exits(0);
 }
+
+#[test]
+fn a_built_in_that_the_file_hides_is_named() {
+    let source = "qubit a; gate H u { X u; } triple t ensures a is |0> { h a; }";
+    let folder = Folder::with(&[("t.qhl", source)]);
+    folder
+        .qhl(&["wp", "t.qhl"])
+        .says("`H` may mean the built-in");
+}

@@ -141,6 +141,7 @@ impl Lowering {
     }
 
     pub(super) fn load_cell(&mut self, sort: Sort, cell: Cell) -> Lowered<Value> {
+        self.loaded.push(cell);
         let expr = match self.memory.content(cell).clone() {
             _ if sort == Sort::Duration => return Ok(Value::Duration),
             Content::Known(value) => Expr::Int(value),

@@ -1,8 +1,11 @@
 //! Calls of subroutines, expanded in place. Qubits and arrays are passed by reference, and all else
 //! by value.
 
+use rustc_hash::FxHashSet;
+
 use super::bit::Bit;
 use super::control::Jump;
+use super::memory::Cell;
 use super::place::{Cases, Place, repeats};
 use super::value::{Sort, Value};
 use super::{Lowered, Lowering};
@@ -26,12 +29,13 @@ impl Lowering {
             .as_ref()
             .map(|declared| self.result_place(declared))
             .transpose()?;
-        let height = self.memory.height();
+        let (height, read_before) = (self.memory.height(), self.loaded.len());
         let passed = subroutine.parameters.iter().zip(arguments);
         let passed = passed.map(|((_, mode, declared), node)| {
             self.at(node.span, |this| this.argument(*mode, declared, node))
         });
         let passed: Vec<Cases<Place>> = passed.collect::<Lowered<_>>()?;
+        self.check_order(&passed, height, read_before)?;
         let outer = (
             std::mem::replace(&mut self.result, result.clone()),
             std::mem::take(&mut self.in_angle),
@@ -57,6 +61,29 @@ impl Lowering {
         (self.result, self.in_angle) = outer;
         self.memory.truncate(height);
         result.map_or(Ok(Value::Nothing), |result| self.load(&result))
+    }
+
+    /// A value that was read earlier in the statement is a name for its cell, and not a copy.
+    fn check_order(
+        &self,
+        passed: &[Cases<Place>],
+        height: Cell,
+        read_before: usize,
+    ) -> Lowered<()> {
+        let places = passed.iter().flatten().map(|(_, place)| place);
+        let mutable = places.filter(|place| place.sort != Sort::Qubit && place.writable);
+        let cells = mutable.flat_map(|place| place.grid.items.iter().copied());
+        let cells: FxHashSet<Cell> = cells.filter(|&cell| cell < height).collect();
+        if !cells.is_empty()
+            && self.loaded[..read_before]
+                .iter()
+                .any(|cell| cells.contains(cell))
+        {
+            return Err(self
+                .error("this call may change an array that the same statement reads before it")
+                .with_help("make the call in a statement of its own"));
+        }
+        Ok(())
     }
 
     /// The parser has checked that every path returns a value, so the zeros are never read.

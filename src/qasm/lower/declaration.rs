@@ -6,7 +6,7 @@ use super::integer::IntType;
 use super::memory::Content;
 use super::place::{Grid, Place, Shape};
 use super::real::Real;
-use super::value::{Sort, Value};
+use super::value::{Sort, UNROUNDED, Value};
 use super::{Lowered, Lowering};
 use crate::core::{Expr, Param, Parameter, ParameterKind, Qubit};
 use crate::qasm::tree::{Element, Mode, Name, Node, NodeKind, Type};
@@ -91,8 +91,11 @@ impl Lowering {
         let visible = name.global
             && match sort {
                 Sort::Bit | Sort::Int(_) => mode != Mode::Constant,
-                // A hidden variable cannot start with any value.
-                Sort::Angle(Some(_)) => mode == Mode::Variable && value.is_none(),
+                // Only a hidden angle can hold what is computed from an input.
+                Sort::Angle(Some(_)) => {
+                    mode == Mode::Variable
+                        && value.is_none_or(|value| self.inputs.is_empty() && is_literal(value))
+                }
                 _ => false,
             };
         let mut place = self.allocate(sort, shape, visible.then_some(&*name.text))?;
@@ -186,6 +189,9 @@ impl Lowering {
     }
 
     fn add_inputs(&mut self, name: &Name, place: &Place) {
+        if matches!(place.sort, Sort::Angle(_)) {
+            self.assume(UNROUNDED);
+        }
         for (number, &cell) in place
             .grid
             .items
@@ -253,4 +259,11 @@ impl Lowering {
             entity,
         });
     }
+}
+
+fn is_literal(node: &Node) -> bool {
+    matches!(
+        node.kind,
+        NodeKind::Integer(_) | NodeKind::Decimal(_) | NodeKind::Constant(_)
+    )
 }

@@ -63,7 +63,10 @@ impl Lowering {
     }
 
     pub(super) fn while_loop(&mut self, guard: &Node, body: &[Statement]) -> Lowered<()> {
-        let guard = |this: &mut Lowering| this.condition(guard);
+        let guard = |this: &mut Lowering| {
+            this.loaded.clear();
+            this.condition(guard)
+        };
         let round = |this: &mut Lowering| this.round(body);
         if self.endless.contains(&self.statement) || !self.write_out_while(&guard, &round)? {
             self.repeat(&guard, &round)?;

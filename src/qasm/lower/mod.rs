@@ -62,6 +62,8 @@ pub struct Lowering {
     /// The innermost statement, and the innermost statement or expression.
     statement: Span,
     span: Span,
+    /// The cells that the innermost statement has read so far.
+    loaded: Vec<memory::Cell>,
     /// Whether the expression is on its way to becoming an angle.
     in_angle: bool,
     /// Whether the gate definition being expanded has used OpenQASM 3's `U`.
@@ -94,6 +96,7 @@ impl Lowering {
             endless: FxHashSet::default(),
             statement: start,
             span: start,
+            loaded: Vec::new(),
             in_angle: false,
             met_primitive_u: false,
             depth: 0,

@@ -33,6 +33,12 @@ impl Lowering {
             (Unary::Complement, Value::Angle(steps)) => Value::Angle(complement(steps)),
             (Unary::Complement, operand) => {
                 let int = self.integer(operand)?;
+                if int.value().is_some() && int.declared == IntType::PLAIN {
+                    self.warn(
+                        "this integer has no width, so its complement is negative",
+                        "give it the width of the register, as in `~uint[3](2)`",
+                    );
+                }
                 Value::Int(complement(self.promoted(int)))
             }
         })

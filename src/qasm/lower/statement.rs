@@ -16,8 +16,9 @@ use crate::source::counted;
 impl Lowering {
     pub fn statement(&mut self, statement: &Statement) -> Lowered<()> {
         let outer = std::mem::replace(&mut self.statement, statement.span);
-        let height = self.memory.height();
+        let (height, loaded) = (self.memory.height(), std::mem::take(&mut self.loaded));
         self.at(statement.span, |this| this.perform(&statement.kind))?;
+        self.loaded = loaded;
         if !matches!(
             statement.kind,
             StatementKind::Declare(_) | StatementKind::Alias(..)
@@ -107,8 +108,8 @@ impl Lowering {
 
     fn update(&mut self, target: Cases<Place>, operator: Binary, operand: &Node) -> Lowered<()> {
         self.in_each_case(&[target], &mut |this, places| {
-            let right = this.evaluate_for(places[0].sort, operand)?;
             let left = this.load(places[0])?;
+            let right = this.evaluate_for(places[0].sort, operand)?;
             let value = this.binary(operator, left, right)?;
             this.store(places[0], value)
         })

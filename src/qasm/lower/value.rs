@@ -11,6 +11,8 @@ use crate::core::{Expr, Relation};
 use crate::number::Num;
 use crate::source::{Diagnostic, counted};
 
+pub const UNROUNDED: &str = "an `angle` that is an input, or is computed from inputs or variables, is a real number: it is neither rounded to its width nor reduced modulo 2π";
+
 #[derive(Clone, Debug)]
 pub enum Value {
     Bit(Bit),
@@ -220,7 +222,7 @@ impl Lowering {
         let real = self.rounded(real)?;
         let Some(angle) = real.expr.as_constant() else {
             if !matches!(real.expr, Expr::Param(_)) {
-                self.assume("an `angle` that is computed from inputs or variables is neither rounded to its width nor reduced modulo 2π");
+                self.assume(UNROUNDED);
             }
             return Ok(real);
         };

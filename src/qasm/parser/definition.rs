@@ -49,7 +49,11 @@ impl<'a> Parser<'a> {
         };
         let qubits = self.separated(";", Self::fresh_word)?;
         self.expect(";")?;
-        if (word.text, parameters.len(), qubits.len()) == ("delay", 1, 1) {
+        // Qiskit numbers all delays but the first.
+        let is_numbered = |rest: &str| rest.bytes().all(|byte| byte.is_ascii_digit());
+        let is_delay =
+            word.text == "delay" || word.text.strip_prefix("delay_").is_some_and(is_numbered);
+        if is_delay && (parameters.len(), qubits.len()) == (1, 1) {
             return self
                 .names
                 .define(word.text, word.span, Operation::Gate(Callee::Delay));

@@ -190,7 +190,7 @@ fn each_library_gate_equals_a_decomposition() {
 #[case("pow(0.5) @ swap a, b;", "cx a, b; csx b, a; cx a, b;")]
 #[case("ctrl @ pow(0.5) @ gphase(3 * pi) a;", "s a;")]
 #[case("angle w = -pi / 2; crz(w) a, b;", "crz(3 * pi / 2) a, b;")]
-#[case("angle[3] w = 0.8; p(w) a;", "t a;")]
+#[case("const angle[3] w = 0.8; p(w) a;", "t a;")]
 #[case(
     "array[float, 2] w = {0.1, 0.2}; for float v in w rz(v) a;",
     "rz(0.3) a;"

@@ -19,6 +19,26 @@ fn refusal(text: &str) -> (String, String) {
 #[case("cal { }", "`cal` is not supported", "cal")]
 #[case("#pragma braket noise", "`pragma` is not supported", "#")]
 #[case("if (false) { end; }", "`end` is not supported", "end")]
+#[case(
+    "// @ensures c[0] == 0\n//   && c[1] == 1\nbit[2] c;",
+    "next line",
+    "//   && c[1] == 1"
+)]
+#[case(
+    "// @ensures q is |00>\n// + |11>\nqubit[2] q;",
+    "next line",
+    "// + |11>"
+)]
+#[case(
+    "def f(mutable array[int, 1] a) -> int { a[0] = 5; return 1; } array[int, 1] a = {0}; int r = a[0] + f(a);",
+    "reads before it",
+    "f(a)"
+)]
+#[case(
+    "def f(mutable array[int, 1] a) -> int { a[0] = 5; return 1; } array[int, 1] a = {0}; a[0] += f(a);",
+    "reads before it",
+    "f(a)"
+)]
 #[case("complex z;", "`complex`", "complex")]
 #[case("opaque magic(t) a;", "`opaque` gate `magic`", "opaque magic")]
 #[case("float f = 1ns / 2ns;", "`duration`", "1ns / 2ns")]
@@ -171,6 +191,15 @@ fn what_is_past_a_limit_is_refused(#[case] program: String, #[case] message: &st
 #[case("angle t = -1;", Some("modulo 2π"))]
 #[case("OPENQASM 3; qubit q; h q;", Some("no library"))]
 #[case("@noswap\nbox { }", Some("annotation"))]
+#[case("// ensures c == 1", Some("claims nothing"))]
+#[case("// claim: @ensures c == 1", Some("claims nothing"))]
+#[case("// ensures that the qubit is reset", None)]
+#[case("// @ensures true\n// ==========\n// - a list", None)]
+#[case("input bit[3] c; bool b = c == ~2;", Some("no width"))]
+#[case(
+    "OPENQASM 2.0; opaque delay_1404(t) q; qreg q[1]; delay_1404(2) q;",
+    None
+)]
 #[case("// @todo more", Some("not a clause"))]
 #[case("//@author someone@example.org", None)]
 fn a_surprise_is_remarked_on(#[case] program: &str, #[case] message: Option<&str>) {

@@ -8,8 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Setting, Start, Step, path};
 use crate::budget;
-use crate::core::Footprint;
+use crate::core::{Assertion, Footprint};
 use crate::number::Num;
+use crate::print;
 use crate::report::number::finite;
 use crate::report::text::{Style, aligned, decimal};
 use crate::report::{Number, Picture, Place};
@@ -72,13 +73,15 @@ impl Explanation {
             ClaimKind::Invariant => "this is false when the guard is tested",
             ClaimKind::Ensures => "this is false at the end",
         };
+        let place = place(broken.conjunct.span(), setting);
+        let instance = instance(&place, &broken.conjunct, setting);
         Explanation {
             path: path::steps(&broken.path, setting),
             end: Some(budget::within(EFFORT, end)),
-            place: place(broken.conjunct.span(), setting),
+            place,
             failure: failure.into(),
             miss,
-            notes: origin.into_iter().chain(note).collect(),
+            notes: origin.into_iter().chain(instance).chain(note).collect(),
             ..Explanation::default()
         }
     }
@@ -153,6 +156,20 @@ impl TermValue {
             cell("after", &self.after),
         ]
     }
+}
+
+/// The claim with its indices worked out, where the source has names for them.
+fn instance(place: &Place, claim: &Assertion, setting: Setting) -> Option<String> {
+    const LONGEST: usize = 200;
+    let source = place.quote();
+    let mut indices = source
+        .split('[')
+        .skip(1)
+        .filter_map(|rest| rest.split_once(']'));
+    let is_named = claim.operands().is_empty()
+        && indices.any(|(index, _)| index.contains(char::is_alphabetic));
+    let text = is_named.then(|| print::assertion(setting.triple, claim))?;
+    (text.len() <= LONGEST).then(|| format!("here that is `{text}`"))
 }
 
 /// The triple stands in for a part of it that no user wrote.

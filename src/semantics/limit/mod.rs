@@ -96,6 +96,10 @@ pub fn bounds(
             return Ok(Amount::Exact(sum));
         }
     }
+    unrolling.retain(|head, branch| Ranges::is_trapped(&readout.flow, head, branch) != Ok(true));
+    if unrolling.is_over() {
+        return Ok(Amount::Exact(sum));
+    }
     let rest = match ending {
         Some(ending) => Amount::Exact(ending - ended),
         None => Amount::up_to(unrolling.running()?),

@@ -1,15 +1,18 @@
 //! For each variable, bounds on all the values that it has while it is live.
 
+use std::ops::Range;
+
+use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
+
 use crate::budget::{self, Partial};
-use crate::core::{Expr, Operator, Var};
+use crate::core::{Assertion, AssertionKind, Expr, Operator, Var};
 use crate::number::Num;
 use crate::semantics::Amount;
 use crate::semantics::flow::{Branch, Flow};
 use crate::semantics::interpretation::Interpretation;
 use crate::semantics::observable::Observable;
-use crate::semantics::program::Op;
-use num_bigint::BigInt;
-use rustc_hash::FxHashMap;
+use crate::semantics::program::{Op, Place};
 
 /// A bound that still moves after so many passes is given up.
 const PATIENCE: usize = 3;
@@ -22,27 +25,65 @@ pub struct Ranges<'a> {
 
 impl<'a> Ranges<'a> {
     pub fn new(flow: &'a Flow, start: &[Branch]) -> Partial<Self> {
+        Ranges::within(flow, 0..flow.program.end(), start)
+    }
+
+    /// For as long as runs from the first of these places stay among them.
+    fn within(flow: &'a Flow, places: Range<Place>, start: &[Branch]) -> Partial<Self> {
         let mut ranges = Ranges {
             interpretation: flow.interpretation,
             variables: FxHashMap::default(),
         };
         for branch in start {
-            for (var, value) in flow.liveness.values(0, &branch.state.variables) {
+            for (var, value) in flow.liveness.values(places.start, &branch.state.variables) {
                 ranges.include(var, Amount::Exact(value.clone().into()), false)?;
             }
         }
         let mut passes = 0;
-        while ranges.sweep(flow, passes >= PATIENCE)? {
+        while ranges.sweep(flow, places.clone(), passes >= PATIENCE)? {
             passes += 1;
         }
         Ok(ranges)
     }
 
+    /// Whether a branch at the head of a loop is seen to stay in it for ever.
+    pub fn is_trapped(flow: &'a Flow, head: Place, branch: &Branch) -> Partial<bool> {
+        let Op::Test {
+            guard, otherwise, ..
+        } = flow.program.op(head + 1)
+        else {
+            return Ok(false);
+        };
+        Ok(
+            Ranges::within(flow, head..otherwise, std::slice::from_ref(branch))?
+                .always(guard, true),
+        )
+    }
+
+    /// Whether a condition has this truth value throughout.
+    fn always(&self, condition: &Assertion, truth: bool) -> bool {
+        match condition.kind() {
+            AssertionKind::Constant(value) => *value == truth,
+            AssertionKind::Compare(relation, left, right) => {
+                self.of(left).relates(*relation, &self.of(right)) == Ok(Some(truth))
+            }
+            AssertionKind::Not(operand) => self.always(operand, !truth),
+            AssertionKind::And(operands) | AssertionKind::Or(operands) => {
+                let mut each = operands.iter().map(|operand| self.always(operand, truth));
+                match matches!(condition.kind(), AssertionKind::And(_)) == truth {
+                    true => each.all(|holds| holds),
+                    false => each.any(|holds| holds),
+                }
+            }
+            _ => false,
+        }
+    }
+
     /// Takes in every write to a live variable; tells whether a range grew.
-    fn sweep(&mut self, flow: &Flow, impatient: bool) -> Partial<bool> {
+    fn sweep(&mut self, flow: &Flow, places: Range<Place>, impatient: bool) -> Partial<bool> {
         budget::check()?;
         let mut grown = false;
-        for (place, op) in flow.program.ops() {
+        for (place, op) in places.map(|place| (place, flow.program.op(place))) {
             let live = |&var: &Var| flow.liveness.is_live(place + 1, var);
             let Some(var) = op.written().filter(live) else {
                 continue;

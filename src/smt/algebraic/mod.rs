@@ -33,6 +33,11 @@ pub fn angle(id: u32) -> Term {
 
 /// A real number, which may depend on symbolic angles.
 pub fn real(value: &Num) -> Partial<Term> {
+    if value.as_rational().is_none() && !value.is_real()? {
+        return Err(Stop::undecided(
+            "a complex number meets a variable; write the real and imaginary parts separately",
+        ));
+    }
     if !value.is_symbolic() {
         return constant(value);
     }
@@ -40,7 +45,10 @@ pub fn real(value: &Num) -> Partial<Term> {
         return Ok(real(&(top * bottom.conj()))?.over(real(&bottom.norm_sqr())?));
     }
     let Some((offset, slopes)) = value.as_affine() else {
-        return trigonometric(value);
+        return match value.by_angle() {
+            Some((id, factor, rest)) => Ok(angle(id) * real(&factor)? + real(&rest)?),
+            None => trigonometric(value),
+        };
     };
     let slopes = slopes
         .into_iter()
@@ -48,18 +56,21 @@ pub fn real(value: &Num) -> Partial<Term> {
     Ok(constant(&offset)? + Term::sum(slopes))
 }
 
-/// Roughly the values of an angle that a model suggests: its own, and that of its sines.
+/// Roughly the values of an angle that a model suggests: its own, and those of its sines.
 pub fn suggested_angles(model: &Model, id: u32) -> Vec<f64> {
     let float = |term: Term| model.rational(term).ok()?.to_f64();
+    let own = float(angle(id)).unwrap_or_default();
     let from_circle = |parts: u32| {
         let (cos, sin) = circle_symbols(id, &Rational::new(1.into(), parts.into()));
-        let (cos, sin) = (float(cos)?, float(sin)?);
-        (cos.hypot(sin) > 0.5).then(|| sin.atan2(cos) * f64::from(parts))
+        let (cos, sin, parts) = (float(cos)?, float(sin)?, f64::from(parts));
+        (cos.hypot(sin) > 0.5).then(|| (sin.atan2(cos) * parts, std::f64::consts::TAU * parts))
     };
-    float(angle(id))
-        .into_iter()
-        .chain((1..=FINEST).rev().find_map(from_circle))
-        .collect()
+    let Some((first, period)) = (1..=FINEST).rev().find_map(from_circle) else {
+        return vec![own];
+    };
+    // A sine fixes an angle only up to whole periods, and the angle's own value tells how many.
+    let nearest = first + period * ((own - first) / period).round();
+    vec![nearest, first, own, nearest + period, nearest - period]
 }
 
 fn constant(value: &Num) -> Partial<Term> {
@@ -187,8 +198,8 @@ type Circle = (Term, Term);
 fn trigonometric(value: &Num) -> Partial<Term> {
     let beyond = || {
         Stop::undecided(
-            "of an angle parameter, only sums, sines and cosines are decided, each in comparisons \
-             of their own and at small multiples; simplify the claim or give the angle a value",
+            "of an angle parameter, only sums, products, and sines and cosines at small multiples \
+             are decided; simplify the claim or give the angle a value",
         )
     };
     let harmonics = value.harmonics().ok_or_else(beyond)?;

@@ -77,11 +77,9 @@ impl Evaluator<'_, '_> {
             !self.setting.is_symbolic(atom) || matches!(atom.kets(), [Ket::Param { .. }]);
         let outside = || state.plus(&space.project(state)?.scaled(&-Num::one()));
         match polarity {
-            Polarity::Positive if is_steady && self.setting.has_symbolic_angles() => {
-                let distance = outside().and_then(|outside| algebraic::real(&outside.norm_sqr()?));
-                Ok(distance
-                    .map_or(Term::boolean(false), |d| d.equals(Term::int(0)))
-                    .into())
+            Polarity::Positive if is_steady && self.uses_special_angles => {
+                let holds = outside().map(|outside| vanishes_alone(&outside, state));
+                Ok(holds.unwrap_or(Term::boolean(false)).into())
             }
             Polarity::Negative if is_steady || atom.kets().len() == 1 => {
                 self.vanishing(&outside()?)
@@ -109,6 +107,23 @@ impl Evaluator<'_, '_> {
             ..Term::or(special_angles).into()
         })
     }
+}
+
+/// Angles at which a linear image of a state is zero, and the state is not. Without that second
+/// part, the condition would not carry over to the state's multiples, as the memo needs it to.
+pub(super) fn vanishes_alone(image: &State, state: &State) -> Term {
+    let is_zero = |vector: &State| {
+        let length = vector
+            .norm_sqr()
+            .ok()
+            .filter(|length| length.as_quotient().is_none())?;
+        Some(match length.is_symbolic() {
+            true => algebraic::real(&length).ok()?.equals(Term::int(0)),
+            false => Term::boolean(length.vanishes().ok()?),
+        })
+    };
+    let condition = || Some(Term::and([is_zero(image)?, !is_zero(state)?]));
+    condition().unwrap_or(Term::boolean(false))
 }
 
 /// The integer that the qubits hold, if they are in a basis state.

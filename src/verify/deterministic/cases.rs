@@ -1,8 +1,11 @@
 //! Splitting on the integers that a state or a gate depends on, so that each case is concrete.
 
+use std::borrow::Cow;
+
 use num_bigint::BigInt;
 
 use super::facts::{Facts, Uses};
+use super::residues::{self, Residues};
 use crate::budget::{Partial, Stop};
 use crate::core::{Atom, Expr, Footprint, Gate, Ket};
 use crate::encode::Store;
@@ -18,18 +21,25 @@ pub struct Case<T> {
     pub value: T,
 }
 
-/// Stores in which the gates' arguments have values. Where the facts hold, exactly one condition does.
-pub fn of_gates(
-    gates: &[&Gate],
+/// The gates with arguments that have values in the case's store. Where the facts hold, exactly one
+/// condition does.
+pub fn of_gates<'g>(
+    gates: &[&'g Gate],
     store: &Store,
     facts: &mut Facts,
     uses: &mut Uses,
-) -> Partial<Vec<Case<()>>> {
-    let mut names = Footprint::default();
-    for gate in gates.iter().filter(|gate| !gate.unitary.is_constant()) {
-        names.add_gate(gate);
-    }
-    of_names(&names, store, facts, uses)
+) -> Partial<Vec<Case<Vec<Cow<'g, Gate>>>>> {
+    let open = gates.iter().filter(|gate| !gate.unitary.is_constant());
+    let arguments: Vec<&Expr> = open.flat_map(|gate| &gate.unitary.arguments).collect();
+    let case = |case: Case<Residues>| Case {
+        value: gates.iter().map(|gate| case.value.gate(gate)).collect(),
+        condition: case.condition,
+        store: case.store,
+    };
+    Ok(of_exprs(&arguments, store, facts, uses)?
+        .into_iter()
+        .map(case)
+        .collect())
 }
 
 /// The same for an atom. A `basis(e)` is split on its residue, so `e` need not be bounded.
@@ -39,25 +49,27 @@ pub fn of_atom(
     facts: &mut Facts,
     uses: &mut Uses,
 ) -> Partial<Vec<Case<Atom>>> {
-    let (mut names, mut indices) = (Footprint::default(), Vec::new());
+    let (mut factors, mut indices) = (Vec::new(), Vec::new());
     for ket in atom.kets() {
         ket.walk(&mut |part| match part {
-            Ket::Scale(factor, _) => names.add_expr(factor),
+            Ket::Scale(factor, _) => factors.push(factor),
             Ket::Basis { value, width } => indices.push((value, *width)),
             _ => {}
         });
     }
     let mut cases = Vec::new();
     for Case {
-        condition, store, ..
-    } in of_names(&names, store, facts, uses)?
+        condition,
+        store,
+        value: fixed,
+    } in of_exprs(&factors, store, facts, uses)?
     {
         let residues = indices
             .iter()
             .map(|(value, width)| residue(value, *width, &store));
         let residues: Vec<Term> = residues.collect::<Partial<_>>()?;
         for (chosen, values) in combinations(&residues, facts, uses)? {
-            let value = with_indices(atom, &mut values.into_iter());
+            let value = with_indices(atom, &fixed, &mut values.into_iter());
             cases.push(Case {
                 condition: Term::and([condition, chosen]),
                 store: store.clone(),
@@ -75,12 +87,41 @@ pub fn residue(value: &Expr, width: usize, store: &Store) -> Partial<Term> {
         .rem_euclid(Term::int(BigInt::from(1) << width)))
 }
 
-fn of_names(
-    names: &Footprint,
+/// Splits on the names in some expressions, and where those have too many values, on their residues.
+fn of_exprs(
+    exprs: &[&Expr],
     store: &Store,
     facts: &mut Facts,
     uses: &mut Uses,
-) -> Partial<Vec<Case<()>>> {
+) -> Partial<Vec<Case<Residues>>> {
+    let mut names = Footprint::default();
+    exprs.iter().for_each(|expr| names.add_expr(expr));
+    match of_names(&names, &[], store, facts, uses) {
+        Err(Stop::TooLarge(_)) => {}
+        split => return split,
+    }
+    let (mut names, mut parts) = (Footprint::default(), Vec::new());
+    for expr in exprs {
+        names.add_expr(&residues::replaced(expr, &mut |part| {
+            let Expr::Binary(_, whole, _) = part else {
+                return None;
+            };
+            (store.number(whole).ok()?.sort() == Sort::Int).then(|| {
+                parts.push(part.clone());
+                Expr::int(0)
+            })
+        }));
+    }
+    of_names(&names, &parts, store, facts, uses)
+}
+
+fn of_names(
+    names: &Footprint,
+    parts: &[Expr],
+    store: &Store,
+    facts: &mut Facts,
+    uses: &mut Uses,
+) -> Partial<Vec<Case<Residues>>> {
     let parameters = names
         .parameters
         .iter()
@@ -95,7 +136,9 @@ fn of_names(
     let terms: Vec<Term> = terms
         .chain(parameters.iter().map(|p| p.1))
         .chain(bounds.iter().map(|b| b.1))
-        .collect();
+        .map(Ok)
+        .chain(parts.iter().map(|part| store.integer(part)))
+        .collect::<Partial<_>>()?;
     if terms.iter().any(|term| term.sort() != Sort::Int) {
         return Err(Stop::undecided(
             "a state or a gate depends on a `real` parameter; make it an `angle`",
@@ -114,12 +157,12 @@ fn of_names(
             .for_each(|(p, value)| store.fix(p.0, value.into()));
         bounds
             .iter()
-            .zip(values)
+            .zip(values.by_ref())
             .for_each(|(b, value)| store.bind(b.0, Term::int(value)));
         Case {
             condition,
             store,
-            value: (),
+            value: Residues(parts.iter().cloned().zip(values).collect()),
         }
     };
     Ok(combinations(&terms, facts, uses)?
@@ -162,22 +205,25 @@ fn combinations(
 }
 
 /// The atom with these values for its `basis` indices, in the order of [`Ket::walk`].
-fn with_indices(atom: &Atom, values: &mut impl Iterator<Item = BigInt>) -> Atom {
-    fn replace(ket: &mut Ket, values: &mut impl Iterator<Item = BigInt>) {
+fn with_indices(atom: &Atom, fixed: &Residues, values: &mut impl Iterator<Item = BigInt>) -> Atom {
+    fn replace(ket: &mut Ket, fixed: &Residues, values: &mut impl Iterator<Item = BigInt>) {
         match ket {
             Ket::Basis { value, .. } => {
                 *value = values.next().map_or_else(|| value.clone(), Expr::Int)
             }
-            Ket::Sum(parts) | Ket::Kron(parts) => {
-                parts.iter_mut().for_each(|part| replace(part, values))
+            Ket::Sum(parts) | Ket::Kron(parts) => parts
+                .iter_mut()
+                .for_each(|part| replace(part, fixed, values)),
+            Ket::Scale(factor, ket) => {
+                *factor = fixed.expr(factor);
+                replace(ket, fixed, values);
             }
-            Ket::Scale(_, ket) => replace(ket, values),
             Ket::Literal(_) | Ket::Param { .. } => {}
         }
     }
     let mut atom = atom.clone();
     if let Atom::Span(_, kets) = &mut atom {
-        kets.iter_mut().for_each(|ket| replace(ket, values));
+        kets.iter_mut().for_each(|ket| replace(ket, fixed, values));
     }
     atom
 }

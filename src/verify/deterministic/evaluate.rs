@@ -10,6 +10,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::atom::vanishes_alone;
 use super::cases::{self, Case};
 use super::facts::{Facts, Uses};
 use super::outlook::Outlooks;
@@ -69,6 +70,11 @@ pub trait LoopRule {
         point: Point,
         polarity: Polarity,
     ) -> Partial<Truth>;
+
+    /// Whether what stands for a loop may differ between the members of a subspace.
+    fn tells_members_apart(&self, _: Polarity) -> bool {
+        false
+    }
 }
 
 /// All that the value of a node depends on, but for the facts.
@@ -87,6 +93,9 @@ pub struct Evaluator<'a, 'rule> {
     pub loop_rule: Option<Rc<dyn LoopRule + 'rule>>,
     /// Why an atom was taken at its worst value, if one was.
     pub doubt: Option<Stop>,
+    /// Whether the angles at which an atom holds, though it does not at all, count in its favour.
+    /// That is unsound where a state stands for others at generic angles only.
+    pub uses_special_angles: bool,
     memo: FxHashMap<Situation, Vec<Truth>>,
 }
 
@@ -98,6 +107,7 @@ impl<'a> Evaluator<'a, '_> {
             facts: Facts::default(),
             loop_rule: None,
             doubt: None,
+            uses_special_angles: setting.has_symbolic_angles(),
             memo: FxHashMap::default(),
         }
     }
@@ -133,21 +143,12 @@ impl<'a> Evaluator<'a, '_> {
         if !is_iff && (!self.outlooks.is_join(node) || node.operands().is_empty()) {
             return Ok(None);
         }
-        let variables = outlook
-            .variables
-            .iter()
-            .map(|var| point.store.variables()[var]);
         let bindings = point.store.bindings().iter();
-        let values = variables
-            .chain(bindings.flat_map(|&(id, value)| [Term::int(id), value]))
-            .collect();
-        // A risk is a set of members, and the references tell those apart.
-        let references = outlook.is_risky(polarity).then_some(self.setting.qubits);
-        let visible = |qubit: Qubit| {
-            outlook.qubits.contains(qubit) || references.is_some_and(|first| qubit >= first)
-        };
+        let mut values = self.seen_values(node, point)?;
+        values.extend(bindings.flat_map(|&(id, value)| [Term::int(id), value]));
+        let apart = self.tells_members_apart(node, polarity)?;
         let state = (!outlook.qubits.is_empty())
-            .then(|| point.state.key(&visible))
+            .then(|| self.seen_state(node, &point.state, apart))
             .transpose()?;
         Ok(Some(Situation {
             node: node.clone(),
@@ -335,13 +336,20 @@ impl<'a> Evaluator<'a, '_> {
             return Ok(Term::boolean(if_impossible).into());
         };
         let harms = if_impossible == (polarity == Polarity::Negative);
-        let impossible = match harms && point.state.basis_value(qubit)?.is_none() {
+        let mut impossible = match harms && point.state.basis_value(qubit)?.is_none() {
             true => self.vanishing(&projected)?,
             false => Term::boolean(false).into(),
         };
+        let helps =
+            (!harms && self.uses_special_angles).then(|| (point.state.clone(), projected.clone()));
         point.state = projected;
         point.state.forget_scale();
         let mut truth = self.evaluate(post, point, polarity)?;
+        if let Some((state, image)) =
+            helps.filter(|_| truth.formula != Term::boolean(if_impossible))
+        {
+            impossible.formula = vanishes_alone(&image, &state);
+        }
         let impossible = truth.absorb(impossible);
         truth.formula = Term::ite(impossible, Term::boolean(if_impossible), truth.formula);
         Ok(truth)
@@ -360,12 +368,14 @@ impl<'a> Evaluator<'a, '_> {
         let mut formulas = Vec::new();
         for (
             Case {
-                condition, store, ..
+                condition,
+                store,
+                value: gates,
             },
             mut point,
         ) in cases.iter().zip(std::iter::repeat_n(point, cases.len()))
         {
-            for gate in &gates {
+            for gate in gates {
                 budget::check()?;
                 point.state.apply_gate(gate, store)?;
             }

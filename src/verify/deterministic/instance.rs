@@ -14,12 +14,13 @@ use crate::budget::{Partial, Stop};
 use crate::calculus::wp;
 use crate::core::{Assertion, Param, Triple, Valuation};
 use crate::encode::Store;
+use crate::number::Num;
 use crate::semantics::{Counterexample, Value};
 use crate::smt::{Model, Query, Term, algebraic};
 use crate::state::State;
 use crate::verify::reference::Referenced;
 use crate::verify::witness::{self, Lead};
-use crate::verify::{Decision, Proof, Settings, plain};
+use crate::verify::{Decision, Proof, Settings, angles, plain};
 
 #[derive(Clone)]
 pub struct Instance<'a> {
@@ -37,6 +38,18 @@ pub struct Violation {
     pub lead: Lead,
     /// Why the evaluation was not exact, if it was not.
     pub doubt: Option<Stop>,
+    /// Values that the solver suggests for the open `angle` parameters.
+    pub angles: Vec<Vec<Num>>,
+}
+
+impl Violation {
+    pub fn at(lead: Lead) -> Violation {
+        Violation {
+            lead,
+            doubt: None,
+            angles: Vec::new(),
+        }
+    }
 }
 
 impl<'a> Instance<'a> {
@@ -108,12 +121,8 @@ impl<'a> Instance<'a> {
     ) -> Partial<Option<Violation>> {
         if self.settings.plain && rule.is_none() {
             let found = plain::violation(&self.referenced.triple, &self.setting, assumption, goal)?;
-            let violation = |(model, store, vector)| {
-                Ok(Violation {
-                    lead: self.lead(&model, &store, vector)?,
-                    doubt: None,
-                })
-            };
+            let violation =
+                |(model, store, vector)| self.lead(&model, &store, vector).map(Violation::at);
             return found.map(violation).transpose();
         }
         self.on_each_subspace(assumption, goal, |evaluator, implication, start, point| {
@@ -122,6 +131,13 @@ impl<'a> Instance<'a> {
                 let _span = tracing::info_span!("evaluate").entered();
                 evaluator.evaluate(implication, point.clone(), Polarity::Positive)?
             };
+            let open_angles = self.open_angles();
+            if !open_angles.is_empty() {
+                algebraic::mark_bounds(
+                    Term::and([start, !formula]),
+                    self.original.parameters.len() as u32,
+                )?;
+            }
             let title = format!(
                 "Triple {}: a model is a start from which a claim fails",
                 self.original.name
@@ -138,6 +154,7 @@ impl<'a> Instance<'a> {
                     ControlFlow::Break(Violation {
                         lead,
                         doubt: evaluator.doubt.take(),
+                        angles: angles::suggested(&model, &open_angles),
                     })
                 }
                 None => ControlFlow::Continue(risks),
@@ -200,6 +217,13 @@ impl<'a> Instance<'a> {
             }
         }
         Ok(None)
+    }
+
+    /// The `angle` parameters that are symbolic.
+    pub fn open_angles(&self) -> Vec<u32> {
+        let symbolic = self.setting.symbolic.iter();
+        let angles = symbolic.filter(|param| !self.setting.states.contains_key(param));
+        angles.map(|param| param.0 as u32).collect()
     }
 
     /// The terms that a counterexample should keep small.

@@ -6,10 +6,12 @@ mod evaluate;
 pub mod facts;
 mod instance;
 mod outlook;
+mod residues;
 mod risk;
 mod samples;
 mod setting;
 mod shape;
+mod sight;
 pub mod start;
 #[cfg(test)]
 mod tests;
@@ -35,9 +37,7 @@ pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
     }
     // A few simple values refute most false triples, and far sooner than a proof can fail.
     const FIRST_SAMPLES: usize = 8;
-    let first = samples::concrete(&instance, &[])
-        .into_iter()
-        .take(FIRST_SAMPLES);
+    let first = samples::concrete(&instance).into_iter().take(FIRST_SAMPLES);
     if let Some(refuted) = budget::share(8, || refute(&instance, first)) {
         return Ok(refuted);
     }
@@ -50,16 +50,15 @@ pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
     };
     let hints = budget::share(4, || {
         let general = general.ok()?;
-        Some(
-            general
-                .violation(&general.requires, &general.goal(), None)
-                .ok()??
-                .lead
-                .parameters,
-        )
+        let violation =
+            general.violation(&general.requires, &general.goal(), loops::first_rounds());
+        Some(violation.ok()??.angles)
     });
-    let later = samples::concrete(&instance, &hints.unwrap_or_default()).into_iter();
-    refute(&instance, later).ok_or(failure)
+    let suggested = hints
+        .into_iter()
+        .flatten()
+        .flat_map(|values| samples::at_angles(&instance, values));
+    refute(&instance, suggested.chain(samples::concrete(&instance))).ok_or(failure)
 }
 
 fn decide_instance(instance: &Instance) -> Partial<Decision> {

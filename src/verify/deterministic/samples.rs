@@ -48,24 +48,21 @@ pub fn symbolic<'a>(instance: &Instance<'a>) -> Partial<Instance<'a>> {
     Ok(general)
 }
 
-/// Concrete settings, the simplest first. `hints` are values that the solver has proposed.
-pub fn concrete(instance: &Instance, hints: &[Option<Value>]) -> Vec<Setting> {
+/// Concrete settings, the simplest first.
+pub fn concrete(instance: &Instance) -> Vec<Setting> {
     let open = instance
         .setting
         .symbolic
         .iter()
         .chain(&instance.referenced.remaining);
     let candidates = |&param: &Param| -> (Param, Vec<Value>) {
-        let mut values: Vec<Value> = match instance.original.parameters[param.0].kind {
+        let values: Vec<Value> = match instance.original.parameters[param.0].kind {
             ParameterKind::State(width) => states(instance, param, width)
                 .into_iter()
                 .map(Value::State)
                 .collect(),
             _ => angles(instance).into_iter().map(Value::Number).collect(),
         };
-        if let Some(Some(Value::Number(hint))) = hints.get(param.0) {
-            values.insert(values.len().min(3), Value::Number(hint.clone()));
-        }
         (param, values)
     };
     let choices: Vec<(Param, Vec<Value>)> = open.map(candidates).collect();
@@ -78,6 +75,19 @@ pub fn concrete(instance: &Instance, hints: &[Option<Value>]) -> Vec<Setting> {
     };
     let sizes: Vec<usize> = choices.iter().map(|(_, values)| values.len()).collect();
     tuples(&sizes).into_iter().map(setting).collect()
+}
+
+/// Concrete settings with these values for the open angles.
+pub fn at_angles(instance: &Instance, values: Vec<Num>) -> Vec<Setting> {
+    const STATES: usize = 4;
+    let mut fixed = instance.clone();
+    for (id, value) in instance.open_angles().into_iter().zip(values) {
+        fixed.setting.fix(Param(id as usize), Value::Number(value));
+    }
+    match instance.referenced.remaining.is_empty() {
+        true => vec![fixed.setting],
+        false => concrete(&fixed).into_iter().take(STATES).collect(),
+    }
 }
 
 /// Tuples of indices below the sizes: equal ones, staggered ones, then a growing grid.
@@ -149,12 +159,15 @@ fn angles(instance: &Instance) -> Vec<Num> {
     angles
 }
 
-/// The constants in the gates' arguments and in the precondition's comparisons.
+/// The constants in the gates' arguments, the states and the precondition's comparisons.
 fn constants(instance: &Instance) -> Vec<Num> {
     fn collect(expr: &Expr, found: &mut Vec<Num>) {
         match expr {
             Expr::Sum(summands) => summands.iter().for_each(|summand| collect(summand, found)),
             Expr::Call(_, argument) => collect(argument, found),
+            Expr::Binary(_, left, right) => [left, right]
+                .into_iter()
+                .for_each(|side| collect(side, found)),
             _ => found.extend(expr.as_constant()),
         }
     }
@@ -166,6 +179,16 @@ fn constants(instance: &Instance) -> Vec<Num> {
                 .for_each(|side| collect(side, &mut found));
         }
     }
+    reference::with_atoms(instance.original, |atom: &Atom, _| {
+        for ket in atom.kets() {
+            ket.walk(&mut |part| {
+                if let Ket::Scale(factor, _) = part {
+                    collect(factor, &mut found);
+                }
+            });
+        }
+        None
+    });
     walk(&instance.original.body, &mut |command| {
         let arguments = command
             .gate()

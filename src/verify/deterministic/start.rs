@@ -11,7 +11,9 @@ use super::outlook::Indices;
 use super::setting::Setting;
 use super::shape::Shape;
 use crate::budget::{Partial, Stop};
-use crate::core::{Assertion, AssertionKind, Atom, Command, Expr, Footprint, Qubit, Relation};
+use crate::core::{
+    Assertion, AssertionKind, Atom, Command, Expr, Footprint, Qubit, Relation, Valuation,
+};
 use crate::encode::Store;
 use crate::number::Num;
 use crate::smt::{Sort, Term};
@@ -112,7 +114,13 @@ fn solve(name: &Expr, value: &Expr, store: &mut Store) {
             .for_each(|value| store.set(*var, Term::int(value))),
         (Expr::Param(param), Ok(value)) => {
             let fits = |open: Term| open.sort() == Sort::Real || value.as_integer().is_some();
-            if !value.is_symbolic() && store.open_parameter(*param).is_none_or(fits) {
+            // An angle that is still open may stand for others, as in `s == -t`.
+            let own = param.0 as u32;
+            let is_usable = !value.is_symbolic()
+                || (store.parameter(*param) == Some(Num::angle(own))
+                    && value.as_affine().is_some()
+                    && !value.angles().contains(&own));
+            if is_usable && store.open_parameter(*param).is_none_or(fits) {
                 store.fix(*param, value);
             }
         }
@@ -125,6 +133,9 @@ pub fn starts(assumption: &Assertion, seen: &Indices, setting: &Setting) -> Part
     let (store, condition) = classical_start(assumption, setting)?;
     let mut pins = Pins::default();
     pins.collect(assumption, &store);
+    // The gates around the pins are undone on the start, so all of their qubits count.
+    let mut seen = seen.clone();
+    pins.taken.iter().for_each(|&qubit| seen.set(qubit, true));
     let mut alternatives = vec![(condition, Vec::new())];
     for atom in &pins.atoms {
         let mut finer = Vec::new();
@@ -151,7 +162,7 @@ pub fn starts(assumption: &Assertion, seen: &Indices, setting: &Setting) -> Part
         alternatives = finer;
     }
     let start = |(condition, parts): (Term, Vec<Part>)| {
-        let mut state = assemble(parts, seen, setting.qubits)?;
+        let mut state = assemble(parts, &seen, setting.qubits)?;
         for gate in pins
             .gates
             .iter()
@@ -204,15 +215,15 @@ impl<'a> Pins<'a> {
 fn subspace(case: &Case<Atom>, setting: &Setting) -> Partial<State> {
     let (atom, arguments) = (&case.value, setting.arguments(&case.store));
     let width = atom.qubits().len();
-    let Atom::Span(_, kets) = atom else {
-        let pair = bell_pair();
-        let pairs = (0..width).map(|place| (vec![place, width + place], pair.clone()));
-        let Atom::Stabilised(_, strings) = atom else {
-            unreachable!("an atom is a span or a stabiliser")
-        };
-        let local = Atom::Stabilised((0..width).collect(), strings.clone());
-        return Space::of_atom(&local, &arguments)?
-            .project(&State::product(2 * width, pairs.collect()));
+    let kets = match atom {
+        Atom::Span(_, kets) => kets,
+        Atom::Stabilised(_, strings) => {
+            let pair = bell_pair();
+            let pairs = (0..width).map(|place| (vec![place, width + place], pair.clone()));
+            let local = Atom::Stabilised((0..width).collect(), strings.clone());
+            return Space::of_atom(&local, &arguments)?
+                .project(&State::product(2 * width, pairs.collect()));
+        }
     };
     let labels = kets.len().next_power_of_two().trailing_zeros() as usize;
     let mut sum: Option<State> = None;

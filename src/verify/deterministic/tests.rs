@@ -83,6 +83,91 @@ fn no_run_breaks_a_verified_triple() {
     }
 }
 
+/// The qubit that `requires` pins is seldom one that its gates act on.
+#[test]
+fn the_modes_agree_on_gates_in_a_precondition() {
+    for seed in 0..60 {
+        let mut random = Generator::new(
+            seed,
+            Features {
+                qubits: 3,
+                ..Features::default()
+            },
+        );
+        let requires = format!("[{}] c is {}", random.gates(2), random.ket(1));
+        let ensures = format!("{} is |0>", random.pick(&["a", "b", "c"]));
+        let text = random.file(&requires, &ensures, "");
+        let triple = testing::triple(&text);
+        assert_eq!(
+            is_verified(&triple, false),
+            is_verified(&triple, true),
+            "\n{text}"
+        );
+    }
+}
+
+/// At these angles outcomes become impossible, and none of them is among the first samples.
+#[test]
+fn what_is_proved_at_special_angles_holds_at_each_of_them() {
+    let steps = [
+        "RX(2 * t) a;",
+        "RY(2 * t) b;",
+        "RY(t) a;",
+        "CX a, b;",
+        "H b;",
+        "reset a;",
+        "x := measure a;",
+        "y := measure b;",
+    ];
+    let claims = [
+        "b is |0> && c is |0>",
+        "b is |0> || b is |1>",
+        "x == 1",
+        "a is |1> && c is |0>",
+        "!(b is |0>)",
+    ];
+    let mut verified = 0;
+    for seed in 0..60 {
+        let mut random = Generator::new(
+            seed,
+            Features {
+                qubits: 3,
+                ..Features::default()
+            },
+        );
+        let body: String = (0..3).map(|_| random.pick(&steps)).collect();
+        let (start, ensures) = (random.pick(&["000", "010"]), random.pick(&claims));
+        let at = |angles: &str| {
+            format!(
+                "qubit a, b, c; int x, y; triple t(t: angle) requires (a, b, c) is |{start}> && {angles} ensures {ensures} {{ {body} }}"
+            )
+        };
+        let general = at("cos(t) == 0 && t > 10");
+        if is_verified(&testing::triple(&general), false) == Ok(true) {
+            verified += 1;
+            for odd in [7, 9, 11, 13] {
+                let special = testing::triple(&at(&format!("t == {odd} * pi / 2")));
+                assert_eq!(is_verified(&special, false), Ok(true), "{odd} in {general}");
+            }
+        }
+    }
+    assert!(verified > 5, "{verified} are valid");
+}
+
+#[rstest]
+#[case::complex_product("requires x > 0 ensures abs(x * im) == 0", false)]
+#[case::complex_sum("(p: real) requires p > 0 ensures abs(p + im) == p", false)]
+#[case::complex_root("requires x == -4 && y > 0 ensures abs(y * sqrt(x)) == 0", false)]
+#[case::vanishing_span("(t: angle) ensures a in span(|0>, sin(t - 1/7) * |1>)", true)]
+#[case::fractional_sign(
+    "(p: real) ensures a in span(|0> + (-1)^p * |1>, |0> + im * |1>)",
+    false
+)]
+fn what_is_false_is_not_proved(#[case] clauses: &str, #[case] plain: bool) {
+    let triple = testing::triple(&format!("qubit a; int x, y; triple t {clauses} {{}}"));
+    assert_ne!(is_verified(&triple, plain), Ok(true));
+}
+
 #[rstest]
 #[case("a is psi", "b is psi", true)]
 #[case(

@@ -2,24 +2,20 @@
 //! It is what `equiv --tolerance` asks.
 //!
 //! For any number λ, the distance from Wψ to the ray of ψ is at most ‖W − λI‖. That norm is bounded
-//! through nearby exact gates, or through an enclosure of the whole matrix.
+//! through nearby exact gates, through small pieces, or through an enclosure of the whole matrix.
 
-use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
-use crate::budget::{self, Partial, Stop};
+use super::distance::{self, WIDEST_MATRIX, WIDEST_SQUARE};
+use super::peeling;
+use crate::budget::{Partial, Stop};
 use crate::core::{
     Assertion, AssertionKind, Claim, Command, CommandKind, Expr, FormulaKind, Gate, Ket, Projector,
     Relation, TermKind, Triple, Unitary,
 };
 use crate::number::{Num, Rational};
 use crate::qasm::Rounding;
-use crate::state::enclosed::{Enclosed, Word};
 use crate::verify::{Decision, Proof, Settings, portfolio};
-
-/// The most qubits whose matrix is enclosed, and of those, whose matrix is also squared.
-const WIDEST_MATRIX: usize = 11;
-const WIDEST_SQUARE: usize = 8;
 
 pub struct Fidelity<'a> {
     triple: &'a Triple,
@@ -110,19 +106,38 @@ impl<'a> Fidelity<'a> {
         }
     }
 
+    pub fn by_pieces(&self) -> Partial<Decision> {
+        let _phase = tracing::info_span!("enclose").entered();
+        let moved = peeling::distance(
+            self.gates(),
+            self.triple.signature.qubits.len(),
+            &self.allowed,
+        )?;
+        self.proof(&(&moved * &moved), "enclosures of small pieces")
+    }
+
+    fn gates(&self) -> Vec<Gate> {
+        self.triple
+            .body
+            .iter()
+            .filter_map(Command::gate)
+            .cloned()
+            .collect()
+    }
+
     pub fn by_matrix(&self) -> Partial<Decision> {
         if self.triple.signature.qubits.len() > WIDEST_MATRIX {
             return Err(Stop::too_large(format!(
-                "a tolerance is proved on at most {WIDEST_MATRIX} qubits, unless the circuits agree exactly once \
-                 their angles are rounded to multiples of pi; compare them in parts"
+                "on more than {WIDEST_MATRIX} qubits, a tolerance is proved only if the circuits agree piece by piece, or \
+                 exactly once their angles are rounded to multiples of pi; compare them in parts"
             )));
         }
-        let is_fine = self.allowed < Rational::new(1.into(), BigInt::from(10).pow(24));
-        let square = if is_fine {
-            self.squared_norm::<BigInt>()?
-        } else {
-            self.squared_norm::<i64>()?
-        };
+        let _phase = tracing::info_span!("enclose").entered();
+        let square = distance::squared(
+            &self.gates(),
+            self.triple.signature.qubits.len(),
+            &self.allowed,
+        )?;
         self.proof(&square, "an enclosure of the whole matrix")
     }
 
@@ -135,88 +150,6 @@ impl<'a> Fidelity<'a> {
             root(squared_distance)
         ))))
     }
-
-    /// An upper bound on ‖W − λI‖², for λ the mean of W's diagonal.
-    fn squared_norm<W: Word>(&self) -> Partial<Rational> {
-        let _phase = tracing::info_span!("enclose").entered();
-        let width = self.triple.signature.qubits.len();
-        let (mut columns, mut radius, mut vector) = (Vec::new(), 0, Enclosed::<W>::basis(&[]));
-        for index in 0..1usize << width {
-            vector = vector.restarted(
-                &(0..width)
-                    .rev()
-                    .map(|place| index >> place & 1 == 1)
-                    .collect::<Vec<_>>(),
-            );
-            self.triple
-                .body
-                .iter()
-                .filter_map(Command::gate)
-                .try_for_each(|gate| vector.apply_gate(gate, &()))?;
-            let (column, own) = vector.units();
-            radius = radius.max(own);
-            columns.push(column);
-        }
-        for part in 0..2 {
-            let mean = columns
-                .iter()
-                .enumerate()
-                .map(|(at, column)| &column[at][part])
-                .sum::<BigInt>()
-                >> width;
-            columns
-                .iter_mut()
-                .enumerate()
-                .for_each(|(at, column)| column[at][part] -= &mean);
-        }
-        // The radii of the columns bound the Frobenius norm of the error.
-        let units = norm(&columns)? + BigInt::from(radius) * (columns.len().isqrt() + 1);
-        Ok(Rational::new(units, BigInt::from(1) << W::BITS).pow(2))
-    }
-}
-
-/// An upper bound on the spectral norm of a square matrix E of complex integers: the Frobenius
-/// norm, or where it is affordable, the root of the largest absolute row sum of E†E.
-fn norm(columns: &[Vec<[BigInt; 2]>]) -> Partial<BigInt> {
-    let frobenius = columns
-        .iter()
-        .map(|column| <BigInt as Word>::norm_sqr(column))
-        .sum::<BigInt>()
-        .sqrt()
-        + 1;
-    if columns.len() > 1 << WIDEST_SQUARE {
-        return Ok(frobenius);
-    }
-    // Entries are cut to 24 bits, which moves the norm by less than 2 · size of the new units.
-    let shift = BigInt::bits(&frobenius).saturating_sub(24);
-    let cut = |entry: &[BigInt; 2]| {
-        entry
-            .each_ref()
-            .map(|part| (part >> shift).to_i64().unwrap_or_default())
-    };
-    let columns: Vec<Vec<[i64; 2]>> = columns
-        .iter()
-        .map(|column| column.iter().map(cut).collect())
-        .collect();
-    let mut largest = 0;
-    for left in &columns {
-        budget::check()?;
-        let modulus = |right: &Vec<[i64; 2]>| {
-            let products = left
-                .iter()
-                .zip(right)
-                .map(|(a, b)| (a[0] * b[0] + a[1] * b[1], a[0] * b[1] - a[1] * b[0]));
-            let (re, im) = products.fold((0, 0), |sum, product| {
-                (sum.0 + product.0, sum.1 + product.1)
-            });
-            (i128::from(re).pow(2) + i128::from(im).pow(2)).isqrt() + 1
-        };
-        largest = largest.max(columns.iter().map(modulus).sum::<i128>());
-    }
-    Ok(BigInt::min(
-        frobenius,
-        BigInt::from(largest.isqrt() + 1 + 2 * columns.len() as i128) << shift,
-    ))
 }
 
 /// The gate with its angles rounded to multiples of π. `moved` grows by a bound on the change.

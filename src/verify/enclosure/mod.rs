@@ -3,7 +3,9 @@
 //! A triple whose precondition leaves one start is settled by the bounds on that one run. Any other
 //! can be refuted on some of its starts, and a claim of [`fidelity`] can be proved for all.
 
+mod distance;
 pub mod fidelity;
+mod peeling;
 
 use super::deterministic::start::{self, Start};
 use super::deterministic::{Indices, Setting};

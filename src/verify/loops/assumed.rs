@@ -6,7 +6,6 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
-use super::sight;
 use super::unrolling::{Reach, Unrolling};
 use crate::budget::{self, Partial};
 use crate::core::{Assertion, AssertionKind, Command, Gate, walk};
@@ -36,6 +35,10 @@ impl<'a> Assumed<'a> {
             predicates: RefCell::default(),
             matches: RefCell::default(),
         }
+    }
+
+    pub fn has_loops(&self) -> bool {
+        !self.loops.borrow().is_empty()
     }
 
     /// A bound on a loop at a point, improved by what is assumed.
@@ -68,7 +71,7 @@ impl<'a> Assumed<'a> {
     fn holds(&self, evaluator: &mut Evaluator, node: &Assertion, point: &Point) -> Partial<Term> {
         let key = (
             node.clone(),
-            sight::state(evaluator, node, &point.state, true)?,
+            evaluator.seen_state(node, &point.state, true)?,
         );
         let mut predicates = self.predicates.borrow_mut();
         let count = predicates.len();
@@ -76,7 +79,7 @@ impl<'a> Assumed<'a> {
         Ok(Term::call(
             &name,
             Sort::Bool,
-            sight::values(evaluator, node, point)?,
+            evaluator.seen_values(node, point)?,
         ))
     }
 

@@ -1,6 +1,5 @@
 //! Assertions of a triple that may be part of an invariant.
 
-use super::wording::compare;
 use crate::core::{Assertion, AssertionKind, CommandKind, Expr, Footprint, Loop, Relation, walk};
 use crate::verify::deterministic::Instance;
 
@@ -53,12 +52,14 @@ pub fn guesses(instance: &Instance, repeated: &Loop) -> Vec<Assertion> {
     let mut guesses = claims.clone();
     for (name, value) in assigned.into_iter().take(MOST_ASSIGNMENTS) {
         let bounds = [Relation::LessOrEqual, Relation::GreaterOrEqual];
-        guesses.extend(bounds.map(|relation| compare(relation, name.clone(), value.clone())));
+        guesses.extend(
+            bounds.map(|relation| Assertion::compare(relation, name.clone(), value.clone())),
+        );
     }
     for conjunct in repeated.guard.conjuncts() {
         if let AssertionKind::Compare(_, left, right) = conjunct.kind() {
             for (first, second) in [(left, right), (right, left)] {
-                guesses.push(compare(
+                guesses.push(Assertion::compare(
                     Relation::LessOrEqual,
                     first.clone(),
                     second.clone(),
@@ -80,7 +81,7 @@ fn moved(claim: &Assertion, old: &Expr, new: &Expr) -> Option<Assertion> {
         return None;
     };
     let sides = (replaced(left, old, new), replaced(right, old, new));
-    (sides.0 != *left || sides.1 != *right).then(|| compare(*relation, sides.0, sides.1))
+    (sides.0 != *left || sides.1 != *right).then(|| Assertion::compare(*relation, sides.0, sides.1))
 }
 
 fn replaced(expr: &Expr, old: &Expr, new: &Expr) -> Expr {

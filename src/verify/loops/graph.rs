@@ -12,14 +12,15 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::region::{Join, Region};
-use super::sight;
 use super::unrolling::{Aim, Reach, Unrolling};
 use crate::budget::{Partial, Stop};
 use crate::core::{Assertion, Param, Qubit, Var};
 use crate::encode::Store;
 use crate::smt::{Node, Sort, Term};
 use crate::state::{Key, State};
-use crate::verify::deterministic::{Evaluator, LoopRule, Point, Polarity, Risks, Truth, descend};
+use crate::verify::deterministic::{
+    Evaluator, Indices, LoopRule, Point, Polarity, Risks, Truth, descend,
+};
 
 /// The points of a loop that is assumed, and of each round of a forecast, that are followed.
 const FEW_POINTS: usize = 24;
@@ -43,6 +44,8 @@ pub struct Class {
     /// The variables that have one value in the class.
     pub constants: Vec<(Var, Term)>,
     pub seen: Rc<BTreeSet<Qubit>>,
+    /// The qubits that the loop reads. Gates on the others have been left out.
+    pub read: Indices,
     /// Whether the loop may fail at special members of a subspace though it holds at a generic one.
     pub is_risky: bool,
     pub point: Point,
@@ -141,6 +144,8 @@ impl Graph {
     ) -> Evaluator<'a, 'static> {
         let mut evaluator = Evaluator::new(outer.setting, outer.outlooks);
         evaluator.loop_rule = Some(self.clone());
+        // The basis of a region has poles at some angles.
+        evaluator.uses_special_angles = false;
         evaluator.facts.assume(known);
         evaluator
     }
@@ -202,6 +207,7 @@ impl Graph {
             predicate: Term::call(&name, Sort::Bool, arguments),
             constants,
             seen: Rc::new(seen),
+            read: outlook.qubits.clone(),
             is_risky,
             point: Point { store, state },
             region: None,
@@ -281,6 +287,7 @@ impl Graph {
         };
         let mut evaluator = Evaluator::new(outer.setting, outer.outlooks);
         evaluator.loop_rule = Unrolling::new(Aim::Refutation, reach).rule();
+        evaluator.uses_special_angles = false;
         evaluator.facts.assume(self.lasting);
         Ok(with_fixed_binders(at_every_member(
             &mut evaluator,
@@ -316,7 +323,7 @@ impl LoopRule for Graph {
                 .point
                 .state
                 .key(&|qubit| class.seen.contains(&qubit))?,
-            None => sight::state(evaluator, node, &class.point.state, is_risky)?,
+            None => evaluator.seen_state(node, &class.point.state, is_risky)?,
         };
         let key = (class.place(), state);
         let known = self.table.borrow().by_state.get(&key).copied();

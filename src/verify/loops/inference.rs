@@ -9,7 +9,7 @@ use super::parameters::Describer;
 use super::region::Region;
 use super::wording::{self, Names};
 use crate::budget::{self, Partial};
-use crate::core::{Assertion, Atom, Expr, Footprint, Loop, Param, Relation, Valuation};
+use crate::core::{Assertion, Atom, Expr, Footprint, Loop, Param, Qubit, Relation, Valuation};
 use crate::number::Num;
 use crate::smt::{Query, Term};
 use crate::verify::Proof;
@@ -94,7 +94,7 @@ fn suspicion(instance: &Instance, start: Term, point: Point) -> Partial<Outcome>
         return Ok(Outcome::Open);
     };
     let lead = instance.lead(&model, &point.store, point.state)?;
-    Ok(Outcome::Suspected(Violation { lead, doubt: None }))
+    Ok(Outcome::Suspected(Violation::at(lead)))
 }
 
 fn clauses(explored: &Explored, start: Term, lasting: Term) -> Partial<Clauses> {
@@ -157,7 +157,7 @@ fn disjunction(names: &Names, cases: Vec<(Common, Vec<Term>)>) -> Option<Asserti
     };
     let case = |((fixed, atoms, states), conditions): (Common, Vec<Term>)| {
         let equation = |(param, value)| {
-            wording::compare(Relation::Equal, Expr::Param(param), Expr::constant(value))
+            Assertion::compare(Relation::Equal, Expr::Param(param), Expr::constant(value))
         };
         let condition = names.assertion(Term::or(conditions.into_iter().map(rest)))?;
         let classical = fixed.into_iter().map(equation).chain(condition.conjuncts());
@@ -183,8 +183,14 @@ fn common(instance: &Instance, class: &Class, describer: &mut Describer) -> Opti
         }
         None => Region::around(&class.point.state, &class.seen).ok()?,
     };
-    let (paired, plain): (Vec<_>, Vec<_>) = region
-        .factors
+    let is_read = |qubit: &Qubit| class.read.contains(*qubit);
+    let mut factors = region.factors;
+    factors.retain(|factor| factor.qubits.iter().any(is_read));
+    factors
+        .iter()
+        .all(|factor| factor.qubits.iter().all(is_read))
+        .then_some(())?;
+    let (paired, plain): (Vec<_>, Vec<_>) = factors
         .into_iter()
         .partition(|factor| describer.has_reference(factor));
     let value = |param| {

@@ -19,13 +19,13 @@ mod inference;
 mod integers;
 mod parameters;
 mod region;
-mod sight;
 #[cfg(test)]
 mod tests;
 mod unrolling;
 mod wording;
 
 use std::mem::discriminant;
+use std::rc::Rc;
 use std::time::Duration;
 
 use self::assumed::Assumed;
@@ -34,7 +34,7 @@ use self::induction::Induction;
 use self::inference::Outcome;
 use self::integers::Solver;
 use self::unrolling::{Aim, Reach, Unrolling};
-use super::deterministic::{Instance, Violation};
+use super::deterministic::{Instance, LoopRule, Violation};
 use super::{Decision, Proof};
 use crate::budget::{self, Partial, Stop};
 use crate::core::{Assertion, CommandKind, Footprint, Loop, walk};
@@ -147,6 +147,11 @@ pub fn decide(instance: &Instance) -> Partial<Decision> {
         }
         slice = slice.saturating_mul(4);
     }
+}
+
+/// A rule under which the goal fails only where it does within the first rounds of its loops.
+pub fn first_rounds() -> Option<Rc<dyn LoopRule>> {
+    Unrolling::new(Aim::Refutation, Reach::points(128)).rule()
 }
 
 /// The loops of the program, in source order.

@@ -63,6 +63,9 @@ fn pasted(text: &str, proof: &Proof) -> String {
     "requires (a, b) in stab(\"ZZ\") ensures (a, b) in stab(\"ZZ\") { while i > 0 { RXX(1) a, b; i := i - 1; } }"
 )]
 #[case("requires !(a is |0>) ensures !(a is |0>) { while i > 0 { T a; i := i - 1; } }")]
+#[case(
+    "requires a is |0> && x == 0 ensures !(a is |+>) { H b; while x == 0 { RY(2 * pi / 3) a; x := sample {1/2: 0, 1/2: 1}; } }"
+)]
 #[case("(k: int) requires k == 3 && i == 0 ensures i == k { while i < k { i := i + 1; } }")]
 #[case(
     "(psi: state(1)) requires a is psi ensures [inv @ R a] a is psi { x := 0; while x == 0 { H b; x := measure b; if x == 1 { R a; } } }"

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::assumed::Assumed;
-use super::{equations, sight};
+use super::equations;
 use crate::budget::Partial;
 use crate::core::Assertion;
 use crate::smt::{Sort, Term};
@@ -114,9 +114,9 @@ impl<'a> Unrolling<'a> {
         polarity: Polarity,
     ) -> Partial<Term> {
         point.state.forget_scale();
-        let is_risky = evaluator.outlooks.of(node)?.is_risky(polarity);
-        let state = sight::state(evaluator, node, &point.state, is_risky)?;
-        let key = (node.clone(), sight::values(evaluator, node, &point)?, state);
+        let apart = evaluator.tells_members_apart(node, polarity)?;
+        let state = evaluator.seen_state(node, &point.state, apart)?;
+        let key = (node.clone(), evaluator.seen_values(node, &point)?, state);
         Ok(self.on_top(|system| {
             *system.unknowns.entry(key).or_insert_with(|| {
                 let unknown = Term::fresh("loop", Sort::Bool);
@@ -145,8 +145,11 @@ impl<'a> Unrolling<'a> {
         let mut definitions = FxHashMap::default();
         let mut pending = std::collections::VecDeque::new();
         let beyond = Term::boolean((self.aim == Aim::Proof) == (polarity == Polarity::Negative));
+        let is_search = self.aim == Aim::Refutation && self.reach.rounds == usize::MAX;
+        // In a search, the points at which the loop is left are not counted.
+        let (mut visited, mut next_look) = (0, 0);
         loop {
-            let order = self.order(definitions.len());
+            let order = self.order(visited);
             let mut met = self.on_top(|system| std::mem::take(&mut system.met));
             if order == Order::FirstBranch {
                 met.reverse();
@@ -167,7 +170,7 @@ impl<'a> Unrolling<'a> {
                 break;
             };
             let mut definition = beyond;
-            if definitions.len() < self.reach.points && round < self.reach.rounds {
+            if visited < self.reach.points && round < self.reach.rounds {
                 self.on_top(|system| system.round = round + 1);
                 let expansion = evaluator.outlooks.expansion(&node);
                 definition =
@@ -179,6 +182,20 @@ impl<'a> Unrolling<'a> {
                 definition = assumed.sharpened(definition, evaluator, &node, &point, polarity)?;
             }
             definitions.insert(unknown, definition);
+            visited += usize::from(!is_search || self.on_top(|system| !system.met.is_empty()));
+            if is_search && definition == !beyond && definitions.len() > next_look {
+                next_look = 2 * definitions.len();
+                let met = self
+                    .on_top(|system| Vec::from_iter(system.met.iter().map(|visit| visit.unknown)));
+                let open = pending.iter().map(|visit: &Visit| visit.unknown).chain(met);
+                let mut so_far = definitions.clone();
+                so_far.extend(open.map(|unknown| (unknown, beyond)));
+                if equations::greatest(root, &so_far)? == !beyond {
+                    self.is_exact.set(false);
+                    whole.formula = !beyond;
+                    return Ok(whole);
+                }
+            }
         }
         whole.formula = equations::greatest(root, &definitions)?;
         Ok(whole)
@@ -226,11 +243,17 @@ impl LoopRule for Unrolling<'_> {
         // The system's unknowns must not stay in the caller's memo.
         let mut inner = Evaluator::new(evaluator.setting, evaluator.outlooks);
         inner.loop_rule = self.rule();
+        inner.uses_special_angles = evaluator.uses_special_angles;
         inner.facts = std::mem::take(&mut evaluator.facts);
         let truth = self.explore(&mut inner, node, point, polarity);
         evaluator.facts = inner.facts;
         evaluator.doubt = inner.doubt.or(evaluator.doubt.take());
         self.systems.borrow_mut().pop();
         truth
+    }
+
+    fn tells_members_apart(&self, polarity: Polarity) -> bool {
+        let assumes = |assumed: &Rc<Assumed>| polarity == Polarity::Negative || assumed.has_loops();
+        self.assumed.as_ref().is_some_and(assumes)
     }
 }

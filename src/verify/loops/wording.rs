@@ -105,7 +105,11 @@ impl Names {
             Term::combination(Rational::zero(), left),
             -Term::combination(constant, right),
         );
-        Some(compare(relation, self.expr(left)?, self.expr(right)?))
+        Some(Assertion::compare(
+            relation,
+            self.expr(left)?,
+            self.expr(right)?,
+        ))
     }
 
     fn expr(&self, term: Term) -> Option<Expr> {
@@ -145,10 +149,6 @@ impl Names {
             _ => self.0.get(&term)?.clone(),
         })
     }
-}
-
-pub fn compare(relation: Relation, left: Expr, right: Expr) -> Assertion {
-    Assertion::new(AssertionKind::Compare(relation, left, right), Span::NONE)
 }
 
 pub fn atom(atom: Atom) -> Assertion {

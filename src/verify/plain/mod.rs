@@ -174,7 +174,7 @@ impl Expansion<'_> {
         let mut formulas = Vec::new();
         for case in cases::of_gates(&gates, store, &mut self.facts, &mut Uses::new())? {
             let mut image = vector.clone();
-            for gate in &gates {
+            for gate in &case.value {
                 image = self.amplitudes.apply(&image, gate, &case.store)?;
             }
             formulas.push(case.condition.implies(self.formula(post, store, &image)?));

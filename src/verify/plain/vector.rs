@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::field::{Amplitude, Field};
-use crate::budget::{self, Partial};
+use crate::budget::{self, Partial, Stop};
 use crate::core::{Atom, Base, Gate, Pauli, PauliString, Qubit, Unitary, Valuation};
 use crate::number::{Num, Subspace};
 use crate::smt::{Model, Query, Sort, Term};
@@ -145,6 +145,12 @@ impl<'a> Amplitudes<'a> {
                     .iter()
                     .map(|ket| state::vector(ket, at)?.to_dense())
                     .collect::<Partial<_>>()?;
+                // At special angles such vectors span something else than at generic ones.
+                if spanning.iter().flatten().any(Num::is_symbolic) {
+                    return Err(Stop::undecided(
+                        "the plain mode takes no state that depends on an angle parameter; leave out --plain",
+                    ));
+                }
                 let mut overlaps = Vec::new();
                 for normal in Subspace::span(1 << qubits.len(), spanning)?
                     .complement()?

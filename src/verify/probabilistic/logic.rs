@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::polynomial::Polynomial;
+use super::polynomial::{Polynomial, may_be_complex};
 use super::sentence::{Reading, Sentence};
 use crate::budget::{self, Partial};
 use crate::core::Relation;
@@ -54,9 +54,7 @@ impl Test {
     pub fn term(&self) -> Partial<Term> {
         Ok(match self.truth()? {
             Some(truth) => Term::boolean(truth),
-            None => self
-                .relation
-                .on_terms(self.difference.term()?, Term::int(0)),
+            None => self.between(self.difference.term()?, Term::int(0))?,
         })
     }
 
@@ -83,7 +81,13 @@ impl Test {
                 ));
                 symbol
             });
-        Ok(self.relation.on_terms(sides[0], sides[1]))
+        self.between(sides[0], sides[1])
+    }
+
+    /// The solver knows only reals, so with a complex side the test has to count as met.
+    fn between(&self, left: Term, right: Term) -> Partial<Term> {
+        let complex = may_be_complex(self.difference.term()?);
+        Ok(Term::or([self.relation.on_terms(left, right), complex]))
     }
 }
 

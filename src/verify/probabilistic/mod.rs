@@ -10,10 +10,12 @@
 //!    exact [convex] geometry where the sentence is [linear], and with Z3 where it is [not](nonlinear).
 //!
 //! [`search`] repeats that for values of the parameters where they cannot stay open, and
-//! [`answer`] for endings of the program where the whole is too hard.
+//! [`answer`] for endings of the program where the whole is too hard. What is [`certain`] goes to
+//! the deterministic strategies first.
 
 mod answer;
 mod attempt;
+mod certain;
 mod convex;
 mod evaluate;
 mod infinite;
@@ -24,7 +26,6 @@ mod logic;
 mod nonlinear;
 mod polynomial;
 mod question;
-mod samples;
 mod satisfy;
 mod search;
 mod sentence;
@@ -32,17 +33,15 @@ mod sentence;
 mod tests;
 mod value;
 
-use std::cell::LazyCell;
-
 pub use value::{Extreme, Values, value};
 
 use evaluate::Opening;
-use question::{Certainty, Goal, Question};
+use question::{Goal, Question};
 
 use super::{Decision, Proof, Settings};
-use crate::budget::{self, Partial, Stop};
+use crate::budget::{Partial, Stop};
 use crate::calculus::pt;
-use crate::core::{Assertion, Claim, Footprint, Formula, FormulaKind, Triple};
+use crate::core::{Claim, Triple};
 use crate::semantics::{self, Witness};
 
 /// Decides a probabilistic triple in exact arithmetic.
@@ -60,7 +59,7 @@ pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
         .chain(goals)
         .collect();
     let mut proof = Proof::by("weakest preterms, in exact arithmetic");
-    match certain_goals(triple, &mut goals, settings) {
+    match certain::goals(triple, &mut goals, settings) {
         Some(Decision::Verified(certain)) if goals.is_empty() => proof = certain,
         Some(Decision::Verified(certain)) => proof.invariants = certain.invariants,
         Some(refuted) => return Ok(refuted),
@@ -68,6 +67,9 @@ pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
     }
     let (mut opening, mut doubt) = (Opening::default(), None);
     for goal in goals {
+        if certain::mean(triple, &goal, settings) {
+            continue;
+        }
         match infinite::bounds::settle(Question::new(triple, goal), &mut opening) {
             Ok(None) => {}
             Ok(Some(refuted)) => return Ok(refuted),
@@ -87,48 +89,4 @@ fn refutation(triple: &Triple, witness: &Witness) -> Partial<Decision> {
         )
     })?;
     Ok(Decision::Refuted(Box::new(counterexample)))
-}
-
-/// Hands the goals that speak of every state to the deterministic strategies, with the part of
-/// `requires` that does so too. If they are proved, they are struck from the list.
-fn certain_goals(triple: &Triple, goals: &mut Vec<Goal>, settings: &Settings) -> Option<Decision> {
-    let nothing = Formula {
-        kind: FormulaKind::Constant(true),
-        span: triple.span,
-    };
-    let question = Question::new(triple, Goal::Ensures(nothing));
-    let keeps_weight = LazyCell::new(|| {
-        !question.subdistribution
-            && (!Footprint::of_block(&triple.body).has_loop
-                || infinite::termination::counts_to_an_end(&question))
-    });
-    let claim = |goal: &Goal| match goal {
-        // The claims are in the body.
-        Goal::Claims(_) => Some(Assertion::constant(true)),
-        Goal::Ensures(formula) => Certainty::of(formula)
-            .filter(|c| !c.has_whole_weight || *keeps_weight)
-            .map(|c| c.claim),
-    };
-    let claims: Vec<Assertion> = goals.iter().filter_map(claim).collect();
-    if claims.is_empty() {
-        return None;
-    }
-    let of_parameters = question.hypotheses.iter().filter_map(question::stateless);
-    let requires = Assertion::and(question.certainties.iter().cloned().chain(of_parameters));
-    let deterministic = Triple {
-        claim: Claim::Deterministic {
-            requires,
-            ensures: Assertion::and(claims),
-        },
-        ..triple.clone()
-    };
-    match budget::share(2, || super::decide(&deterministic, settings)).ok()? {
-        Decision::Refuted(counterexample) => {
-            budget::share(2, || refutation(triple, counterexample.witness())).ok()
-        }
-        verified => {
-            goals.retain(|goal| claim(goal).is_none());
-            Some(verified)
-        }
-    }
 }

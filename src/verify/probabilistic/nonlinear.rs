@@ -7,12 +7,13 @@
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
 
-use super::convex::{Answer, Cell, Sense, recognise};
+use super::convex::{Answer, Cell, Sense};
 use super::linear::Findings;
 use super::logic::{self, Logic};
 use super::polynomial::{Pins, Polynomial};
 use super::satisfy::{Candidate, Task};
 use crate::budget::{Partial, Stop};
+use crate::number::recognise;
 use crate::number::{Matrix, Num};
 use crate::smt::{Model, Query, Sort, Term, algebraic};
 

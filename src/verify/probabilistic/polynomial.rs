@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::budget::{self, Partial, Stop};
 use crate::core::{Function, Operator};
 use crate::number::{Num, Rational};
-use crate::smt::{Sort, Term, algebraic};
+use crate::smt::{Node, Sort, Term, algebraic};
 
 /// Products with more terms than this are left to the solver.
 const MOST_TERMS: usize = 4096;
@@ -174,11 +174,22 @@ impl Polynomial {
         if function != Function::Sqrt {
             return Ok(function.on_term(argument)?.into());
         }
-        // The root of a negative number is not real, so nothing is said of it.
-        let root = Term::symbol(&format!("root@{argument:?}"), Sort::Real).roughly();
+        // The root of a negative number is not real. Only there may the symbol be negative.
+        let root = Term::symbol(&format!("{ROOT}{argument:?}"), Sort::Real).roughly();
         let is_root = Term::and([zero.at_most(root), (root * root).equals(argument)]);
         root.with_fact(zero.at_most(argument).implies(is_root));
         // The choice keeps the argument among the operands, where those who pin symbols look.
         Ok(Term::ite(argument.equals(zero), zero, root).into())
     }
+}
+
+/// How the name of a symbol for a square root starts.
+const ROOT: &str = "root@";
+
+/// A condition that can hold wherever some square root in a term is not real.
+pub fn may_be_complex(term: Term) -> Term {
+    let is_root =
+        |part: &Term| matches!(&*part.node(), Node::Symbol(name, ..) if name.starts_with(ROOT));
+    let roots = Term::subterms([term]).into_iter().filter(is_root);
+    Term::or(roots.map(|root| root.less(Term::int(0))))
 }

@@ -6,15 +6,27 @@ use super::evaluate::Reach;
 use crate::calculus::pt::Preterm;
 use crate::core::{
     Assertion, AssertionKind, Claim, Command, CommandKind, Expr, Footprint, Formula, FormulaKind,
-    Param, Projector, Term, TermKind, Triple,
+    Param, Projector, Relation, Term, TermKind, Triple,
 };
 use crate::number::Num;
+use crate::source::Span;
 
 #[derive(Clone)]
 pub enum Goal {
     Ensures(Formula),
     /// That no `assert` or `invariant` is broken; the preterm is the weight that breaks one.
     Claims(Preterm),
+}
+
+impl Goal {
+    /// That the program ends with probability 1.
+    pub fn whole_weight(span: Span) -> Goal {
+        let weight = TermKind::Probability(Assertion::constant(true));
+        let [weight, one] =
+            [weight, TermKind::Value(Expr::int(1))].map(|kind| Term::new(kind, span));
+        let kind = FormulaKind::Compare(Relation::GreaterOrEqual, weight, one);
+        Goal::Ensures(Formula { kind, span })
+    }
 }
 
 #[derive(Clone)]
@@ -64,6 +76,12 @@ impl<'a> Question<'a> {
             }
         }
         question
+    }
+
+    /// The precondition alone.
+    pub fn without_goal(triple: &'a Triple) -> Question<'a> {
+        let (kind, span) = (FormulaKind::Constant(true), triple.span);
+        Question::new(triple, Goal::Ensures(Formula { kind, span }))
     }
 
     fn assume(&mut self, conjunct: &Formula) {

@@ -1,21 +1,25 @@
 //! All values of a question's parameters: open for a proof, one at a time for a counterexample.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use super::attempt::{self, Attempt, Found, Outcome};
 use super::evaluate::Opening;
 use super::instance::Instance;
 use super::question::Question;
-use super::{samples, sentence};
+use super::sentence;
 use crate::budget::{self, Partial, Stop};
 use crate::core::{AssertionKind, Atom, Ket, Param};
 use crate::number::Num;
 use crate::smt::{Model, Query, Term};
 use crate::state::State;
+use crate::verify::angles;
 use crate::verify::deterministic::start::classical_start;
 
 /// The most values of the integers that are decided one by one.
 const MOST_VALUES: usize = 300;
+/// The time for a proof with the integers open, before their values are gone through.
+const GLANCE: Duration = Duration::from_secs(1);
 /// After so many of them without an answer, the search ends.
 const MOST_DOUBTS: usize = 8;
 /// Angles that are tried before a proof is.
@@ -109,7 +113,12 @@ impl Search<'_> {
             return self.over_angles(instance);
         }
         let (mut remaining, mut doubts, mut obstacle) = (Term::boolean(true), Vec::new(), None);
-        for _ in 0..MOST_VALUES {
+        for count in 0..MOST_VALUES {
+            // A longer reach may settle all values at once.
+            let reach = &self.question.reach;
+            if reach.was_exceeded() && count >= 2 * reach.splits() {
+                break;
+            }
             let Some(model) = self.next_values(instance, remaining, &mut obstacle)? else {
                 return doubts.pop().map_or(Ok(None), Err);
             };
@@ -132,6 +141,12 @@ impl Search<'_> {
                 .map(|(symbol, value)| symbol.equals(value));
             remaining = Term::and([remaining, !Term::and(same)]);
         }
+        if obstacle == Some(Stop::Timeout)
+            && doubts.is_empty()
+            && let Outcome::Proved = self.attempt(instance, remaining, true)?
+        {
+            return Ok(None);
+        }
         Err(obstacle.unwrap_or_else(|| {
             Stop::undecided(
                 "the claim holds at each value of the integer parameters that was tried, but no proof \
@@ -149,7 +164,9 @@ impl Search<'_> {
         obstacle: &mut Option<Stop>,
     ) -> Partial<Option<Model>> {
         if obstacle.is_none() && instance.is_general {
-            match budget::share(3, || self.attempt(instance, remaining, true)) {
+            match budget::share(3, || {
+                budget::within(GLANCE, || self.attempt(instance, remaining, true))
+            }) {
                 Ok(Outcome::Proved) => return Ok(None),
                 Ok(Outcome::Lead(model)) => return Ok(Some(model)),
                 Ok(Outcome::Found(_)) => {}
@@ -180,7 +197,7 @@ impl Search<'_> {
                 )),
             };
         }
-        let mut choices = samples::choices(instance.angles.len());
+        let mut choices = angles::choices(instance.angles.len());
         if let Some(found) = budget::share(6, || {
             self.at_angles(instance, choices.by_ref().take(FIRST_SAMPLES))
         }) {
@@ -196,7 +213,7 @@ impl Search<'_> {
         let (suggested, failure) = match general {
             Some(Ok(Outcome::Proved)) => return Ok(None),
             Some(Ok(Outcome::Lead(model))) => {
-                (samples::suggested(&model, &instance.angles), unproved)
+                (angles::suggested(&model, &instance.angles), unproved)
             }
             Some(Err(stop)) if stop != Stop::Timeout => (Vec::new(), stop),
             _ => (Vec::new(), unproved),

@@ -1,6 +1,8 @@
 //! What an initial distribution has to satisfy to refute a goal: `requires`, and the negation of
 //! the goal's weakest precondition. Negations are pushed down to the comparisons.
 
+use std::collections::BTreeSet;
+
 use super::infinite::series::{no_closed_form, summed};
 use super::instance::Instance;
 use super::polynomial::{Pins, Polynomial};
@@ -8,7 +10,8 @@ use super::question::{Goal, Question};
 use crate::budget::{self, Partial};
 use crate::calculus::pt::{Preterm, Real, pt};
 use crate::core::{
-    self, Assertion, Bound, Command, Expr, Formula, FormulaKind, Relation, TermKind, Triple,
+    self, Assertion, Bound, Command, Expr, Footprint, Formula, FormulaKind, Relation, TermKind,
+    Triple,
 };
 use crate::encode::Store;
 use crate::print;
@@ -16,6 +19,8 @@ use crate::smt::{Sort, Term};
 
 /// The constants at which a `forall` that has to hold is assumed, besides the integers at hand.
 const INSTANCES: std::ops::RangeInclusive<i64> = -1..=3;
+/// The most that it gets from the goal, and from its own body.
+const MORE_INSTANCES: usize = 20;
 
 pub enum Sentence {
     Compare(Box<Comparison>),
@@ -52,6 +57,7 @@ pub struct Translation {
 
 struct Translator<'a> {
     triple: &'a Triple,
+    goal: &'a Goal,
     instance: &'a Instance,
     store: Store,
     bindings: Vec<(Bound, Term)>,
@@ -65,6 +71,7 @@ pub fn translate(question: &Question, instance: &Instance) -> Partial<Translatio
     let triple = question.triple;
     let mut translator = Translator {
         triple,
+        goal: &question.goal,
         instance,
         store: instance.setting.store.clone(),
         bindings: Vec::new(),
@@ -135,7 +142,7 @@ impl Translator<'_> {
             }
             FormulaKind::Forall(bound, body) => {
                 let values = if truth {
-                    self.integers_at_hand()
+                    self.integers_at_hand(body)
                 } else {
                     vec![self.witness(bound)]
                 };
@@ -171,13 +178,27 @@ impl Translator<'_> {
         self.instance.value_of(symbol)
     }
 
-    fn integers_at_hand(&self) -> Vec<Term> {
+    /// The open integers, the constants of the goal and the program, and a short range that the
+    /// constants of `body` mark out.
+    fn integers_at_hand(&self, body: &Formula) -> Vec<Term> {
+        let (mut own, mut others) = (Footprint::with_integers(), Footprint::with_integers());
+        own.add_formula(body);
+        others.add_block(&self.triple.body);
+        if let Goal::Ensures(goal) = self.goal {
+            others.add_formula(goal);
+        }
+        let [own, others] = [own, others].map(|names| names.integers.unwrap_or_default());
+        let mut constants: BTreeSet<i64> = INSTANCES.collect();
+        // Instances multiply under nested quantifiers.
+        if self.bindings.is_empty() {
+            let range = own.first().zip(own.last()).map(|(&low, &high)| low..=high);
+            constants.extend(range.into_iter().flatten().take(MORE_INSTANCES));
+            constants.extend(others.into_iter().take(MORE_INSTANCES));
+        }
         let parameters = self.instance.integers.iter().copied();
         let symbols = parameters.chain(self.witnesses.iter().copied());
-        symbols
-            .map(|symbol| self.instance.value_of(symbol))
-            .chain(INSTANCES.map(Term::int))
-            .collect()
+        let open = symbols.map(|symbol| self.instance.value_of(symbol));
+        open.chain(constants.into_iter().map(Term::int)).collect()
     }
 
     fn compare(
@@ -198,7 +219,7 @@ impl Translator<'_> {
             .try_for_each(|side| self.collect(side))?;
         let verb = if truth { "holds" } else { "fails" };
         Ok(Sentence::Compare(Box::new(Comparison {
-            relation: if truth { relation } else { opposite(relation) },
+            relation: if truth { relation } else { relation.opposite() },
             left,
             right,
             store: self.store.clone(),
@@ -268,17 +289,6 @@ fn shortened(text: String) -> String {
     match text.char_indices().nth(LONGEST) {
         Some((end, _)) => format!("{}...", &text[..end]),
         None => text,
-    }
-}
-
-fn opposite(relation: Relation) -> Relation {
-    match relation {
-        Relation::Equal => Relation::NotEqual,
-        Relation::NotEqual => Relation::Equal,
-        Relation::Less => Relation::GreaterOrEqual,
-        Relation::LessOrEqual => Relation::Greater,
-        Relation::Greater => Relation::LessOrEqual,
-        Relation::GreaterOrEqual => Relation::Less,
     }
 }
 

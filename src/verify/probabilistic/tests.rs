@@ -232,3 +232,17 @@ fn a_mean_may_have_no_bound_and_a_precondition_no_model() {
         Values::Unsatisfiable
     ));
 }
+
+#[rstest]
+#[case("requires forall k: int :: Pr(x == k) == 0", "Pr(x == 7)")]
+#[case("requires 70 <= x <= 80 && 2^x % 3 == 0", "Pr(2^x % 3 == 0)")]
+fn no_value_comes_from_an_input_that_breaks_requires(#[case] head: &str, #[case] term: &str) {
+    let triple = triple(&format!(
+        "{DECLARATIONS} triple t {head} ensures {term} >= 0 {{}}"
+    ));
+    let found = value(&triple, sides(&triple).0);
+    assert!(
+        matches!(found, Err(_) | Ok(Values::Unsatisfiable)),
+        "{found:?}"
+    );
+}

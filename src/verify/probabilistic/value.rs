@@ -1,15 +1,20 @@
 //! What a term can be at the end of a program: its value, or its least and greatest.
 
+use std::time::Duration;
+
 use super::answer::answer;
-use super::convex::{recognise, simplest_between};
+use super::attempt::Found;
 use super::evaluate::Opening;
 use super::infinite::bounds;
 use super::question::{Goal, Question};
 
 use crate::budget::{self, Partial, Stop};
-use crate::core::{Expr, Formula, FormulaKind, Function, Relation, Term, TermKind, Triple};
-use crate::number::{Num, Rational};
+use crate::core::{Claim, Expr, Formula, FormulaKind, Function, Relation, Term, TermKind, Triple};
+use crate::number::{Num, Rational, recognise, simplest_between};
+use crate::semantics;
 
+/// The most time for running one input forwards.
+const RUN: Duration = Duration::from_millis(500);
 /// Bounds that are not exact are this close, in bits, unless the time runs out.
 const PRECISION: u32 = 36;
 /// A term that gets past 2 to this power is reported as having no bound.
@@ -38,11 +43,7 @@ pub enum Extreme {
 
 /// The values of a term after the body of a triple, over all inputs that meet its `requires`.
 pub fn value(triple: &Triple, term: &Term) -> Partial<Values> {
-    let nothing = Formula {
-        kind: FormulaKind::Constant(true),
-        span: triple.span,
-    };
-    bounds::values(Question::new(triple, Goal::Ensures(nothing)), term)
+    bounds::values(Question::without_goal(triple), term)
 }
 
 /// The same under a question's `requires`. Where a loop exceeds its reach, only the limits are true.
@@ -61,9 +62,15 @@ pub(super) fn range(question: &Question, term: &Term) -> Partial<Values> {
     ) {
         return Ok(Values::Exactly(first));
     }
-    let greatest = budget::share(2, || oracle.greatest(first.clone()));
+    let is_probability = matches!(
+        term.kind(),
+        TermKind::Probability(_) | TermKind::Observation(..)
+    );
+    let greatest = budget::share(2, || {
+        oracle.greatest(first.clone(), is_probability.then(Num::one))
+    });
     oracle.term = Term::new(TermKind::Call(Function::Negate, term.clone()), term.span());
-    let least = match oracle.greatest(-first) {
+    let least = match oracle.greatest(-first, is_probability.then(Num::zero)) {
         Extreme::Attained(value) => Extreme::Attained(-value),
         Extreme::Between { reached, limit } => Extreme::Between {
             reached: -reached,
@@ -98,20 +105,66 @@ impl Oracle<'_> {
             ..self.question.clone()
         };
         let found = answer(&question, &mut self.opening, false)?;
+        found.map(|found| self.confirmed(found)).transpose()
+    }
+
+    /// The search may know less than `requires` says, so its input is run forwards.
+    fn confirmed(&self, found: Found) -> Partial<Num> {
         let no_value = || Stop::undecided("the term has no exact value on an input; simplify it");
-        found
-            .map(|found| found.observed.ok_or_else(no_value))
-            .transpose()
+        let value = found.observed.ok_or_else(no_value)?;
+        let formula = |kind| Formula {
+            kind,
+            span: self.term.span(),
+        };
+        let (requires, subdistribution) = match &self.question.triple.claim {
+            Claim::Deterministic { requires, .. } => {
+                (formula(FormulaKind::Surely(requires.clone())), false)
+            }
+            Claim::Probabilistic {
+                requires,
+                subdistribution,
+                ..
+            } => (requires.clone(), *subdistribution),
+        };
+        let ensures = formula(FormulaKind::Compare(
+            Relation::NotEqual,
+            self.term.clone(),
+            self.constant(&value),
+        ));
+        let denial = Triple {
+            claim: Claim::Probabilistic {
+                requires,
+                ensures,
+                subdistribution,
+            },
+            ..self.question.triple.clone()
+        };
+        // Past the reach, the value is only a bound. The interpreter may have only bounds, too.
+        let is_wrong = || {
+            let run = budget::share(4, || {
+                budget::within(RUN, || semantics::replay(&denial, &found.witness))
+            });
+            matches!(run, Ok(None))
+        };
+        if !semantics::meets_precondition(&denial, &found.witness)?
+            || (!self.question.reach.was_exceeded() && is_wrong())
+        {
+            return Err(Stop::undecided(
+                "an input did not give its value when it was run; give each `forall` a finite range, and bound the exponents",
+            ));
+        }
+        Ok(value)
+    }
+
+    fn constant(&self, value: &Num) -> Term {
+        Term::new(
+            TermKind::Value(Expr::constant(value.clone())),
+            self.term.span(),
+        )
     }
 
     fn breaking(&mut self, relation: Relation, bound: &Num) -> Partial<Option<Num>> {
-        self.refute(
-            relation,
-            Term::new(
-                TermKind::Value(Expr::constant(bound.clone())),
-                self.term.span(),
-            ),
-        )
+        self.refute(relation, self.constant(bound))
     }
 
     fn any(&mut self) -> Partial<Option<Num>> {
@@ -122,11 +175,8 @@ impl Oracle<'_> {
     }
 
     /// Whatever stops the search, the bounds so far stand.
-    fn greatest(&mut self, reached: Num) -> Extreme {
-        let mut bracket = Bracket {
-            reached,
-            limit: None,
-        };
+    fn greatest(&mut self, reached: Num, limit: Option<Num>) -> Extreme {
+        let mut bracket = Bracket { reached, limit };
         match self.narrow(&mut bracket) {
             Ok(Some(extreme)) => extreme,
             _ => Extreme::Between {

@@ -75,6 +75,20 @@ impl Bounds {
         range.low.zip(range.high)
     }
 
+    /// A part of the range of a name that lacks a bound, with so many digits.
+    pub fn confined(&self, name: Name, digits: usize) -> (BigInt, BigInt) {
+        let (range, size) = (
+            self.0.get(&name).cloned().unwrap_or_default(),
+            BigInt::from(1) << digits,
+        );
+        let low = match (range.low, range.high) {
+            (Some(low), _) => low,
+            (None, Some(high)) => high + 1 - &size,
+            (None, None) => -(&size / BigInt::from(2)),
+        };
+        (low.clone(), low + size - 1)
+    }
+
     fn add(&mut self, assertion: &Assertion, known: &Bounds) {
         match assertion.kind() {
             AssertionKind::And(operands) => {

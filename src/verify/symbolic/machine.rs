@@ -50,7 +50,7 @@ impl<'a, E: Engine> Machine<'a, E> {
                 break;
             }
             match &command.kind {
-                CommandKind::Apply(gate) => self.qubits.apply(&mut self.logic, gate, guard)?,
+                CommandKind::Apply(gate) => self.apply(gate, guard)?,
                 CommandKind::Assign(var, value) => {
                     let value = self.store.integer(&mut self.logic, value)?;
                     self.store.assign(*var, value);

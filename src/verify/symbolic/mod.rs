@@ -11,6 +11,7 @@ mod engine;
 mod logic;
 mod machine;
 mod paths;
+mod rotation;
 mod set;
 mod shape;
 mod start;
@@ -19,6 +20,8 @@ mod store;
 mod tableau;
 #[cfg(test)]
 mod tests;
+
+use std::time::Duration;
 
 use num_bigint::BigInt;
 
@@ -33,21 +36,19 @@ use self::tableau::Tableau;
 use super::witness::{self, Lead};
 use super::{Decision, Proof, reference};
 use crate::budget::{self, Partial, Stop};
-use crate::core::{CommandKind, Param, ParameterKind, Triple, Valuation, Var, walk};
+use crate::core::{Footprint, Param, ParameterKind, Triple, Valuation, Var};
 use crate::number::Num;
 use crate::semantics::{Counterexample, Value};
 
 /// The most cases into which guards may divide a triple.
 const MOST_CASES: usize = 1024;
+/// What the solver gets for unbounded integers before bounded ones are tried.
+const GLANCE: Duration = Duration::from_millis(200);
 
 /// Gives up, as a rule quickly, on a triple that is not of its kind.
 pub fn decide(triple: &Triple) -> Partial<Decision> {
     let _span = tracing::info_span!("symbolic").entered();
-    let mut has_loop = false;
-    walk(&triple.body, &mut |command| {
-        has_loop |= matches!(command.kind, CommandKind::While(_))
-    });
-    if has_loop {
+    if Footprint::of_block(&triple.body).has_loop {
         return Err(declined("a loop"));
     }
     let general = states::Generalised::of(triple);
@@ -108,6 +109,11 @@ fn settle(
 }
 
 fn attempt<E: Engine>(triple: &Triple) -> Partial<Attempt> {
+    attempt_within::<E>(triple, None)
+}
+
+/// With a `confinement`, the integers without bounds have only so many digits, and only a doubt counts.
+fn attempt_within<E: Engine>(triple: &Triple, confinement: Option<usize>) -> Partial<Attempt> {
     let (requires, ensures) = triple
         .assertions()
         .ok_or_else(|| declined("a probabilistic claim"))?;
@@ -115,7 +121,8 @@ fn attempt<E: Engine>(triple: &Triple) -> Partial<Attempt> {
     let qubits = triple.signature.qubits.len();
     let mut logic = Logic::default();
     for _ in 0..MOST_CASES {
-        let mut machine = Machine::<E>::new(logic, Store::new(triple, &bounds), qubits);
+        let mut machine =
+            Machine::<E>::new(logic, Store::new(triple, &bounds, confinement), qubits);
         let preparation = Preparation::of(&mut machine, requires, qubits)?;
         machine.run(&triple.body, &true.into())?;
         machine.claim(ensures, &true.into())?;
@@ -123,7 +130,18 @@ fn attempt<E: Engine>(triple: &Triple) -> Partial<Attempt> {
         if machine.needs_whole_vectors && precision != Precision::Exact {
             return Err(declined("a negated atom or a choice between atoms"));
         }
-        if let Some(assignment) = machine.logic.satisfy(&machine.failures)? {
+        let mut found = Err(Stop::Timeout);
+        // The solver is slow on the digits of an unbounded integer, and an overflow needs few more.
+        if confinement.is_none() && machine.store.has_unbounded_input() {
+            found = budget::within(GLANCE, || machine.logic.satisfy(&machine.failures));
+            if found.is_err()
+                && let Ok(doubt @ Attempt::Doubt(..)) =
+                    budget::share(2, || attempt_within::<E>(triple, Some(qubits + 2)))
+            {
+                return Ok(doubt);
+            }
+        }
+        if let Some(assignment) = found.or_else(|_| machine.logic.satisfy(&machine.failures))? {
             let lead = lead(triple, &machine, &preparation, &assignment)?;
             return Ok(Attempt::Doubt(Box::new(lead), precision));
         }

@@ -30,16 +30,19 @@ pub struct Store<'a> {
     /// One for each open branch, the innermost last. The first is the program's own.
     layers: Vec<Layer>,
     quantified: FxHashMap<u32, Integer>,
+    /// The digits to which a name without bounds is cut. Then nothing can be proved.
+    confinement: Option<usize>,
 }
 
 impl<'a> Store<'a> {
-    pub fn new(triple: &'a Triple, bounds: &'a Bounds) -> Store<'a> {
+    pub fn new(triple: &'a Triple, bounds: &'a Bounds, confinement: Option<usize>) -> Store<'a> {
         Store {
             triple,
             bounds,
             inputs: FxHashMap::default(),
             layers: vec![Layer::new()],
             quantified: FxHashMap::default(),
+            confinement,
         }
     }
 
@@ -52,6 +55,10 @@ impl<'a> Store<'a> {
                 .map(|(low, _)| low)
                 .unwrap_or_default(),
         }
+    }
+
+    pub fn has_unbounded_input(&self) -> bool {
+        self.inputs.values().any(|value| value.range().is_none())
     }
 
     pub fn assign(&mut self, var: Var, value: Integer) {
@@ -200,15 +207,18 @@ impl<'a> Store<'a> {
                 _ => return Err(not_integer()),
             },
         };
-        let value = self
-            .inputs
-            .entry(name)
-            .or_insert_with(|| match self.bounds.range(name) {
+        let value = self.inputs.entry(name).or_insert_with(|| {
+            match self
+                .bounds
+                .range(name)
+                .or_else(|| Some(self.bounds.confined(name, self.confinement?)))
+            {
                 Some((low, high)) if (&high - &low).bits() <= WIDEST as u64 => {
                     Integer::from_digits((0..(high - &low).bits()).map(|_| logic.input())).plus(low)
                 }
                 _ => Term::fresh(text, Sort::Int).into(),
-            });
+            }
+        });
         Ok(value.clone())
     }
 }
@@ -228,7 +238,7 @@ fn binary(
     Ok(match operator {
         Operator::Times => logic.product(left, right),
         Operator::Div => logic.divide(left, right).0,
-        Operator::Mod => logic.divide(left, right).1,
+        Operator::Mod => logic.remainder(left, right),
         Operator::Bit => {
             let place = small(WIDEST).ok_or_else(|| declined("a bit at a variable place"))?;
             Integer::from_digits([logic.digit(left, place)])

@@ -8,8 +8,9 @@ use nalgebra::{DMatrix, DVector, Dyn, SymmetricEigen};
 use num_complex::Complex64;
 
 use super::system::{Part, System};
-use super::{dot, real_entries, recognise};
+use super::{dot, real_entries};
 use crate::budget::{self, Partial};
+use crate::number::recognise;
 use crate::number::{Matrix, Num, Subspace};
 
 pub type Floats = DMatrix<Complex64>;

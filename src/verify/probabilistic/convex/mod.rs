@@ -9,13 +9,11 @@
 mod cell;
 mod guide;
 mod pricing;
-mod recognise;
 mod shrink;
 mod simplex;
 mod system;
 
 pub use cell::{Cell, Tie, columns, dot, form, real_entries};
-pub use recognise::{recognise, simplest_between};
 
 use simplex::Simplex;
 use system::{Column, Role, System};

@@ -4,6 +4,9 @@
 //! Boolean symbol. What a guard says where the current vector is zero does not matter: such a
 //! state has no weight.
 
+use std::borrow::Cow;
+
+use crate::verify::deterministic::cases::Case;
 use rustc_hash::FxHashMap;
 
 use super::{Evaluator, Operators};
@@ -76,12 +79,13 @@ impl Evaluator<'_> {
                 );
             }
             Projector::Under(gates, inner) => {
-                for (outer, store) in self.gate_cases(&gates.iter().collect::<Vec<_>>(), store)? {
-                    for (chosen, store, inner) in self.projector_cases(inner, &store)? {
+                for case in self.gate_cases(&gates.iter().collect::<Vec<_>>(), store)? {
+                    let gates: Vec<Gate> = case.value.into_iter().map(Cow::into_owned).collect();
+                    for (chosen, store, inner) in self.projector_cases(inner, &case.store)? {
                         found.push((
-                            Term::and([outer, chosen]),
+                            Term::and([case.condition, chosen]),
                             store,
-                            Projector::Under(gates.clone(), inner.into()),
+                            Projector::Under(gates.clone().into(), inner.into()),
                         ));
                     }
                 }
@@ -111,16 +115,12 @@ impl Evaluator<'_> {
     }
 
     /// Stores in which the arguments of the gates have values, each with its condition.
-    pub(super) fn gate_cases(
+    pub(super) fn gate_cases<'g>(
         &mut self,
-        gates: &[&Gate],
+        gates: &[&'g Gate],
         store: &Store,
-    ) -> Partial<Vec<(Term, Store)>> {
-        let cases = cases::of_gates(gates, store, &mut self.facts, &mut Vec::new())?;
-        Ok(cases
-            .into_iter()
-            .map(|case| (case.condition, case.store))
-            .collect())
+    ) -> Partial<Vec<Case<Vec<Cow<'g, Gate>>>>> {
+        cases::of_gates(gates, store, &mut self.facts, &mut Vec::new())
     }
 
     /// A classical condition, given what is known of the start.
@@ -238,7 +238,12 @@ impl Evaluator<'_> {
     ) -> Partial<Term> {
         let gates: Vec<&Gate> = gates.iter().filter_map(Command::gate).collect();
         let mut alternatives = Vec::new();
-        for (chosen, store) in self.gate_cases(&gates, store)? {
+        for Case {
+            condition: chosen,
+            store,
+            value: gates,
+        } in self.gate_cases(&gates, store)?
+        {
             let mut state = state.clone();
             gates
                 .iter()

@@ -26,7 +26,7 @@ pub struct Expansion(Vec<(Monomial, Num)>);
 
 pub fn diverges() -> Stop {
     Stop::undecided(
-        "the claim depends on an infinite sum that diverges, or does not converge absolutely; \
+        "the claim depends on an infinite sum that diverges, or is not seen to converge absolutely; \
          bound its terms, or state a claim about probabilities",
     )
 }

@@ -31,9 +31,10 @@ use crate::calculus::pt::{Preterm, PretermKind};
 use crate::core::{Assertion, Expr, Footprint, Gate, Param, Qubit, Valuation, Var};
 use crate::encode::Store;
 use crate::number::{Matrix, Num};
-use crate::smt::Term;
+use crate::smt::{Query, Sort, Term};
 use crate::state::{Key, State};
 use crate::verify::deterministic::Setting;
+use crate::verify::deterministic::cases::Case;
 use crate::verify::deterministic::facts::Facts;
 
 pub struct Evaluator<'a> {
@@ -207,7 +208,7 @@ impl<'a> Evaluator<'a> {
 
     fn expectation(&mut self, value: &Expr, store: &Store, state: &State) -> Partial<Operators> {
         let (always, weight) = (Term::boolean(true), self.weight(state)?);
-        let (constant, mut summands) = store.integer(value)?.linear_parts();
+        let (constant, mut summands) = self.averaged(value, store)?.linear_parts();
         let mut sum = Operators::single(always, Term::int(1), weight.scale(&constant.into()));
         if let Some((_, leading)) = summands.first().cloned() {
             summands
@@ -221,6 +222,23 @@ impl<'a> Evaluator<'a> {
             ))?;
         }
         Ok(sum)
+    }
+
+    /// What `E` averages. A power with a negative exponent counts as the fraction that it is.
+    fn averaged(&self, value: &Expr, store: &Store) -> Partial<Term> {
+        let (exact, whole) = (store.number(value)?, store.integer(value)?);
+        if exact.sort() == Sort::Int || exact.as_rational().is_some() {
+            return Ok(exact);
+        }
+        let query = Query::new("A store in which the number under `E` is no integer")
+            .assume(self.known, "what `requires` says")
+            .assume(!exact.equals(whole), "an exponent is negative");
+        match query.check()? {
+            None => Ok(whole),
+            Some(_) => Err(Stop::undecided(
+                "an exponent under `E` may be negative; exclude that in `requires`",
+            )),
+        }
     }
 
     fn sum(&mut self, summands: &[Preterm], store: &Store, state: &State) -> Partial<Operators> {
@@ -267,9 +285,14 @@ impl<'a> Evaluator<'a> {
             ));
         }
         let mut sum = Operators::default();
-        for (chosen, store) in self.gate_cases(&[gate], store)? {
+        for Case {
+            condition: chosen,
+            store,
+            value: gates,
+        } in self.gate_cases(&[gate], store)?
+        {
             let mut state = state.clone();
-            state.apply_gate(gate, &store)?;
+            state.apply_gate(&gates[0], &store)?;
             sum.add(
                 self.forked(|this| this.value(next, store, state))?
                     .given(chosen)?,

@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 
 use super::support::narrowed;
 use crate::budget::{self, Partial, Stop};
-use crate::core::{FormulaKind, Term, TermKind};
+use crate::core::{Footprint, FormulaKind, Term, TermKind, Triple};
 use crate::number::Num;
 use crate::print;
-use crate::semantics;
+use crate::semantics::{self, Witness};
 use crate::verify::Decision;
 use crate::verify::probabilistic::answer::answer;
 use crate::verify::probabilistic::evaluate::{Opening, Reach};
@@ -49,6 +49,12 @@ pub fn settle(question: Question, opening: &mut Opening) -> Partial<Option<Decis
                 {
                     return Ok(Some(refuted));
                 }
+                if level == 0
+                    && let Some(refuted) =
+                        budget::within(4 * SHORT_REPLAY, || near(question.triple, &found.witness))
+                {
+                    return Ok(Some(refuted));
+                }
                 let selective = Question {
                     reach: question.reach.selective(),
                     ..question.clone()
@@ -69,6 +75,27 @@ pub fn settle(question: Question, opening: &mut Opening) -> Partial<Option<Decis
         Ok(Some(counterexample)) => Ok(Some(Decision::Refuted(Box::new(counterexample)))),
         _ => Err(budget::share(2, || unsettled(&question))),
     }
+}
+
+/// A refutation at a single state of a doubtful input, with a small value for one variable. That
+/// finds a counter that was never cleared, and one that starts beyond its bound.
+fn near(triple: &Triple, suspect: &Witness) -> Option<Decision> {
+    let read = Footprint::of_block(&triple.body).read;
+    let (_, start) = suspect.states.first()?;
+    let changes = [-1, 1, 0, 2, -2, 7, -7]
+        .into_iter()
+        .flat_map(|value| read.iter().map(move |var| (var, value)));
+    changes
+        .take_while(|_| budget::check().is_ok())
+        .find_map(|(var, value)| {
+            let mut state = start.clone();
+            state.variables[var.0] = value.into();
+            let witness = Witness {
+                states: vec![(Num::one(), state)],
+                ..suspect.clone()
+            };
+            budget::share(4, || refutation(triple, &witness)).ok()
+        })
 }
 
 /// The reason for giving up, with the bounds that have been reached.

@@ -12,7 +12,6 @@ use crate::core::{
 use crate::encode::Store;
 use crate::number::Num;
 use crate::smt::{Sort, Term};
-use crate::source::Span;
 use crate::verify::probabilistic::evaluate::{Expansion, diverges};
 use crate::verify::probabilistic::question::Mentions;
 
@@ -76,13 +75,13 @@ impl Series<'_> {
             |operator, left, right| Real::Binary(operator, Box::new(left), Box::new(right));
         if !self.is_in_real(&real) {
             let (fixed, moving) = self.apart(&factor);
-            let total = times(fixed, self.total(&moving)?);
+            let total = Expr::times(fixed, self.total(&moving)?);
             return Ok(product(Operator::Times, real, Real::Value(total)));
         }
         match real {
             Real::Value(expr) => {
-                let (fixed, moving) = self.apart(&times(factor, expr));
-                Ok(Real::Value(times(fixed, self.total(&moving)?)))
+                let (fixed, moving) = self.apart(&Expr::times(factor, expr));
+                Ok(Real::Value(Expr::times(fixed, self.total(&moving)?)))
             }
             Real::Linear(preterm, source) => {
                 let (fixed, moving) = self.apart(&factor);
@@ -100,7 +99,7 @@ impl Series<'_> {
                 });
                 sums.collect::<Partial<_>>().map(Real::Sum)
             }
-            Real::Call(Function::Negate, inner) => self.sum(negated(factor), *inner),
+            Real::Call(Function::Negate, inner) => self.sum(Expr::negated(factor), *inner),
             Real::Binary(operator @ (Operator::Times | Operator::Over), left, right) => {
                 match (*left, *right) {
                     (left, right) if !self.is_in_real(&right) && self.is_in_real(&left) => {
@@ -113,7 +112,7 @@ impl Series<'_> {
                     (left, right) if !self.is_in_real(&left) => {
                         Ok(product(operator, left, self.sum(factor, right)?))
                     }
-                    (Real::Value(left), right) => self.sum(times(factor, left), right),
+                    (Real::Value(left), right) => self.sum(Expr::times(factor, left), right),
                     _ => Err(no_closed_form()),
                 }
             }
@@ -146,7 +145,12 @@ impl Series<'_> {
             TermKind::Observation(projector, condition) => (condition, Some(projector.clone())),
             _ => return Err(no_closed_form()),
         };
-        let (pick, condition) = self.pick(&factor, condition.conjuncts())?;
+        let mut names = Footprint::default();
+        projector
+            .iter()
+            .for_each(|projector| names.add_projector(projector));
+        let is_in_projector = names.bounds.contains(&self.index);
+        let (pick, condition) = self.pick(&factor, condition.conjuncts(), is_in_projector)?;
         let observation = Preterm::new(PretermKind::Observation(condition, projector));
         let term = |kind| core::Term::new(kind, source.span());
         let whole = TermKind::Series {
@@ -165,7 +169,12 @@ impl Series<'_> {
     }
 
     /// What a state adds over all k, and the condition under which it does.
-    fn pick(&self, factor: &Expr, mut conjuncts: Vec<Assertion>) -> Partial<(Pick, Assertion)> {
+    fn pick(
+        &self,
+        factor: &Expr,
+        mut conjuncts: Vec<Assertion>,
+        is_in_projector: bool,
+    ) -> Partial<(Pick, Assertion)> {
         let (k, from) = (
             Expr::Bound(self.index.clone()),
             Expr::Int(self.from.clone()),
@@ -185,8 +194,12 @@ impl Series<'_> {
         {
             // The equation stays in the condition, and so excludes a quotient that is not exact.
             let value = Expr::binary(Operator::Div, limit.clone(), Expr::Int(slope.clone()));
-            conjuncts.push(compare(Relation::GreaterOrEqual, k, from));
+            conjuncts.push(Assertion::compare(Relation::GreaterOrEqual, k, from));
             return Ok((pick(value, factor.clone()), Assertion::and(conjuncts)));
+        }
+        // A state adds at many k, which is summed only if it adds the same at each.
+        if is_in_projector {
+            return Err(no_closed_form());
         }
         let count = conjuncts.len();
         conjuncts.retain(|conjunct| {
@@ -209,14 +222,14 @@ impl Series<'_> {
             Expr::Int(slope.clone()),
         );
         let first = Expr::choice(
-            compare(Relation::Less, first.clone(), from.clone()),
+            Assertion::compare(Relation::Less, first.clone(), from.clone()),
             from.clone(),
             first,
         );
         let weight = match relation {
             Relation::Less | Relation::LessOrEqual => Expr::sum([
                 self.tail(factor, &from, false)?,
-                negated(self.tail(factor, &k, false)?),
+                Expr::negated(self.tail(factor, &k, false)?),
             ]),
             _ => self.tail(factor, &k, true)?,
         };
@@ -225,33 +238,31 @@ impl Series<'_> {
 
     /// A comparison as `slope`·k `relation` `limit`, with a positive slope and an integer limit.
     fn isolated(&self, conjunct: &Assertion) -> Option<(BigInt, Relation, Expr)> {
+        if let AssertionKind::Not(inner) = conjunct.kind() {
+            let (slope, relation, limit) = self.isolated(inner)?;
+            return Some((slope, relation.opposite(), limit));
+        }
         let AssertionKind::Compare(relation, left, right) = conjunct.kind() else {
             return None;
         };
-        let (slope, offset) = self.affine(&Expr::sum([left.clone(), negated(right.clone())]))?;
+        let (slope, offset) =
+            self.affine(&Expr::sum([left.clone(), Expr::negated(right.clone())]))?;
         (!slope.is_zero() && self.store.number(&offset).ok()?.sort() == Sort::Int).then_some(())?;
         if slope.is_positive() {
-            return Some((slope, *relation, negated(offset)));
+            return Some((slope, *relation, Expr::negated(offset)));
         }
-        let relations = [
-            Relation::Equal,
-            Relation::NotEqual,
-            Relation::Less,
-            Relation::LessOrEqual,
-            Relation::Greater,
-            Relation::GreaterOrEqual,
-        ];
-        let mirrors = |other: &Relation| {
-            (-1..=1).all(|sign: i8| other.admits(sign.cmp(&0)) == relation.admits(0.cmp(&sign)))
-        };
-        Some((-slope, relations.into_iter().find(mirrors)?, offset))
+        Some((-slope, relation.mirrored(), offset))
     }
 
     /// The a and the b of a·k + b.
     fn affine(&self, expr: &Expr) -> Option<(BigInt, Expr)> {
         let scaled = |factor: &BigInt, part| {
-            self.affine(part)
-                .map(|(slope, offset)| (slope * factor, times(Expr::Int(factor.clone()), offset)))
+            self.affine(part).map(|(slope, offset)| {
+                (
+                    slope * factor,
+                    Expr::times(Expr::Int(factor.clone()), offset),
+                )
+            })
         };
         match expr {
             _ if !self.is_in(expr) => Some((BigInt::ZERO, expr.clone())),
@@ -288,7 +299,7 @@ impl Series<'_> {
             }
             for order in 0..=degree {
                 let factor = Expr::constant(coefficient * Num::from(difference(degree, order)));
-                parts.push(times(factor, binomial_tail(order, &ratio, start)?));
+                parts.push(Expr::times(factor, binomial_tail(order, &ratio, start)?));
             }
         }
         Ok(Expr::sum(parts))
@@ -309,23 +320,23 @@ fn difference(degree: u32, order: u32) -> BigInt {
 fn binomial_tail(order: u32, ratio: &Num, start: &Expr) -> Partial<Expr> {
     let choose = |count: u32| {
         let factor = |at: u32| {
-            times(
+            Expr::times(
                 Expr::constant(Num::ratio(1, i64::from(at) + 1)),
                 Expr::sum([start.clone(), Expr::int(-i64::from(at))]),
             )
         };
-        (0..count).map(factor).fold(Expr::int(1), times)
+        (0..count).map(factor).fold(Expr::int(1), Expr::times)
     };
     let gap = Num::one() - ratio;
     if gap.vanishes()? {
-        return Ok(negated(choose(order + 1)));
+        return Ok(Expr::negated(choose(order + 1)));
     }
     let (mut factor, mut summands) = (gap.inv()?, Vec::new());
     for count in (0..=order).rev() {
-        summands.push(times(Expr::constant(factor.clone()), choose(count)));
+        summands.push(Expr::times(Expr::constant(factor.clone()), choose(count)));
         factor = (factor * ratio).div(&gap)?;
     }
-    Ok(times(
+    Ok(Expr::times(
         Expr::binary(
             Operator::Power,
             Expr::constant(ratio.clone()),
@@ -333,16 +344,4 @@ fn binomial_tail(order: u32, ratio: &Num, start: &Expr) -> Partial<Expr> {
         ),
         Expr::sum(summands),
     ))
-}
-
-fn compare(relation: Relation, left: Expr, right: Expr) -> Assertion {
-    Assertion::new(AssertionKind::Compare(relation, left, right), Span::NONE)
-}
-
-fn times(left: Expr, right: Expr) -> Expr {
-    Expr::binary(Operator::Times, left, right)
-}
-
-fn negated(expr: Expr) -> Expr {
-    Expr::call(Function::Negate, expr)
 }

@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use crate::budget;
 use crate::core::{
-    Assertion, AssertionKind, Claim, Command, CommandKind, Expr, Formula, FormulaKind, Function,
-    Loop, Relation, Term, TermKind, Triple, Var, Variable, walk,
+    Assertion, AssertionKind, Claim, Command, CommandKind, Expr, Formula, Loop, Relation, Triple,
+    Var, Variable, walk,
 };
 use crate::verify::probabilistic::answer::answer;
 use crate::verify::probabilistic::evaluate::Opening;
@@ -56,9 +56,8 @@ pub fn counts_to_an_end(question: &Question) -> bool {
 }
 
 fn ranks(guard: &Assertion) -> Vec<Expr> {
-    let difference = |high: &Expr, low: &Expr| {
-        Expr::sum([high.clone(), Expr::call(Function::Negate, low.clone())])
-    };
+    let difference =
+        |high: &Expr, low: &Expr| Expr::sum([high.clone(), Expr::negated(low.clone())]);
     let rank = |conjunct: &Assertion| match conjunct.kind() {
         AssertionKind::Compare(Relation::Less | Relation::LessOrEqual, low, high)
         | AssertionKind::Compare(Relation::Greater | Relation::GreaterOrEqual, high, low) => {
@@ -115,20 +114,12 @@ impl Prover<'_> {
             .into(),
             ..self.triple.clone()
         };
-        let [weight, one] = [
-            TermKind::Probability(Assertion::constant(true)),
-            TermKind::Value(Expr::int(1)),
-        ]
-        .map(|kind| Term::new(kind, span));
         let question = Question {
             triple: &triple,
             subdistribution: false,
             certainties: start.conjuncts(),
             hypotheses: self.hypotheses.iter().copied().cloned().collect(),
-            goal: Goal::Ensures(Formula {
-                kind: FormulaKind::Compare(Relation::GreaterOrEqual, weight, one),
-                span,
-            }),
+            goal: Goal::whole_weight(span),
             reach: Default::default(),
         };
         matches!(

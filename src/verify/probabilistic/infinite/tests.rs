@@ -171,3 +171,15 @@ fn an_unsolved_value_is_a_pair_of_bounds() {
             && limit.compare(&Num::one()).unwrap().is_lt()
     );
 }
+
+#[test]
+fn an_index_in_a_projector_is_not_fixed_at_a_boundary() {
+    let triple = claiming(
+        "sum(k in 0.. :: Obs(a is basis(k) when n > k)) == 0",
+        "reset a; n := 1;",
+    );
+    assert!(!matches!(
+        decide(&triple, &Settings::default()),
+        Ok(Decision::Verified(_))
+    ));
+}

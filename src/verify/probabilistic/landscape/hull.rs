@@ -11,8 +11,8 @@ use num_traits::{One, Signed, Zero};
 
 use crate::budget::{self, Partial, Stop};
 use crate::number::Rational;
+use crate::number::simplest_between;
 use crate::smt::{Query, Term};
-use crate::verify::probabilistic::convex::simplest_between;
 
 type Vector = Vec<Rational>;
 
@@ -102,13 +102,27 @@ impl Search<'_> {
                 height.less(Term::int(-distance)),
                 "beyond a face of their hull",
             );
+        // A model gives values to variables, but none to a power.
+        let names: Vec<Term> = self
+            .terms
+            .iter()
+            .map(|term| match term.is_rough() {
+                true => Term::fresh("value", term.sort()),
+                false => *term,
+            })
+            .collect();
+        let named = names
+            .iter()
+            .zip(self.terms)
+            .map(|(name, &term)| name.equals(term));
+        let query = query.assume(Term::and(named), "the integers under `E`");
         let Some(model) = budget::within(PATIENCE, || {
-            query.check_small(if small { self.terms } else { &[] })
+            query.check_small(if small { &names } else { &[] })
         })?
         else {
             return Ok(None);
         };
-        let values = self.terms.iter().map(|&term| model.rational(term));
+        let values = names.iter().map(|&term| model.rational(term));
         [Ok(Rational::one())]
             .into_iter()
             .chain(values)

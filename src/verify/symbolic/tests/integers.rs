@@ -53,7 +53,7 @@ fn bounded_expressions_have_their_values() {
             panic!("{text}");
         };
         let (bounds, logic) = (Bounds::of(requires, &[]), &mut Logic::default());
-        let mut store = Store::new(&triple, &bounds);
+        let mut store = Store::new(&triple, &bounds, None);
         let value = store.integer(logic, expr).unwrap();
         let truth = store.condition(logic, ensures).unwrap();
         for point in (-3..3).flat_map(|x| (2..=4).map(move |y| [x, y])) {

@@ -177,3 +177,34 @@ fn a_particular_state_is_recognised_when_encoded(#[case] encoded: &str, #[case] 
     let decision = decide(&small(&clauses, "CX a, b; CX b, c;"));
     assert_eq!(matches!(decision, Ok(Decision::Verified(_))), valid);
 }
+
+#[rstest]
+#[case::one_bit("0 <= x <= 1 && a is |+>", "P(pi * x) a; H a;", "a is basis(x)")]
+#[case::offset("-3 <= x <= 4 && a is |0>", "RX(pi * (x + 1)) a;", "a is basis(x)")]
+#[case::quarters(
+    "0 <= x < 8 && a is |+>",
+    "P(x * pi / 2) a; inv @ P(pi * (x % 2) / 2) a; H a;",
+    "a is basis(x div 2)"
+)]
+#[case::controlled(
+    "0 <= x < 4 && (a, b) is |+0>",
+    "CRZ(2 * pi * x) a, b; H a;",
+    "a is basis(x)"
+)]
+#[case::wrong_bit("0 <= x < 4 && a is |+>", "P(pi * x) a; H a;", "a is basis(x div 2)")]
+fn rotations_by_integers_agree_with_explicit_states(
+    #[case] requires: &str,
+    #[case] body: &str,
+    #[case] ensures: &str,
+) {
+    let triple = small(&format!("requires {requires} ensures {ensures}"), body);
+    let explicit = crate::verify::deterministic::decide(&triple, &Default::default());
+    let is_verified = |decision| matches!(decision, Decision::Verified(_));
+    assert_eq!(decide(&triple).map(is_verified), explicit.map(is_verified));
+}
+
+#[test]
+fn a_forgotten_bound_is_refuted() {
+    let text = "qubit q[48]; int x, y; triple t requires q is basis(x) && x >= 0 ensures y == x { y := measure q; }";
+    assert!(matches!(decide(&triple(text)), Ok(Decision::Refuted(_))));
+}

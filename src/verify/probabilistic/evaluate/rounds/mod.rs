@@ -70,7 +70,7 @@ impl Reach {
     }
 
     /// How often one case of the initial variables may be divided.
-    fn splits(&self) -> usize {
+    pub fn splits(&self) -> usize {
         12 << self.level
     }
 }

@@ -136,6 +136,16 @@ impl Logic {
         }
     }
 
+    /// The Euclidean remainder. By a power of two it needs only the low digits.
+    pub fn remainder(&mut self, value: &Integer, divisor: &Integer) -> Integer {
+        match divisor.as_constant() {
+            Some(power) if power.is_positive() && power.magnitude().count_ones() == 1 => {
+                Integer::from_digits(self.digits(value, power.bits() as usize - 1))
+            }
+            _ => self.divide(value, divisor).1,
+        }
+    }
+
     /// The Euclidean quotient and remainder.
     pub fn divide(&mut self, value: &Integer, divisor: &Integer) -> (Integer, Integer) {
         let positive = divisor
@@ -145,11 +155,10 @@ impl Logic {
             return self.long_division(value, divisor, range);
         }
         let [dividend, by] = [value, divisor].map(|value| self.integer_term(value));
-        let remainder = match positive.filter(|divisor| divisor.magnitude().count_ones() == 1) {
-            Some(power) => Integer::from_digits(self.digits(value, power.bits() as usize - 1)),
-            None => dividend.rem_euclid(by).into(),
-        };
-        (dividend.div_euclid(by).into(), remainder)
+        (
+            dividend.div_euclid(by).into(),
+            dividend.rem_euclid(by).into(),
+        )
     }
 
     fn long_division(

@@ -123,7 +123,7 @@ impl Integer {
     }
 
     /// A constant and bits with their weights, unless a part is unbounded.
-    fn as_bits(&self) -> Option<(&BigInt, &[(Bit, BigInt)])> {
+    pub fn as_bits(&self) -> Option<(&BigInt, &[(Bit, BigInt)])> {
         (self.0.unbounded.is_empty()).then_some((&self.0.constant, &self.0.bits))
     }
 

@@ -2,8 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::convex::{recognise, simplest_between};
-use crate::number::{Num, Rational};
+use crate::number::{Num, Rational, recognise, simplest_between};
 use crate::smt::{Model, algebraic};
 
 /// Twelfths of π, the most familiar first.
@@ -38,15 +37,7 @@ pub fn choices(count: usize) -> impl Iterator<Item = Vec<Num>> {
 /// Choices close to what a model says of the angles.
 pub fn suggested(model: &Model, angles: &[u32]) -> Vec<Vec<Num>> {
     let near = |&id: &u32| -> Vec<Num> {
-        let mut values = algebraic::suggested_angles(model, id);
-        // A sine fixes an angle only up to whole turns, and the angle's own value tells how many.
-        if let [own, circle] = values[..] {
-            values = vec![
-                circle + 2.0 * PI * ((own - circle) / (2.0 * PI)).round(),
-                circle,
-                own,
-            ];
-        }
+        let values = algebraic::suggested_angles(model, id);
         (0..EXACT_FORMS)
             .flat_map(|form| {
                 values

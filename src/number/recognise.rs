@@ -2,7 +2,7 @@
 
 use num_traits::{One, Signed, Zero};
 
-use crate::number::{Num, Rational};
+use super::{Num, Rational};
 
 /// The largest denominators of a fraction, and of a number (a + b√r)/q.
 const FRACTIONS: i64 = 4096;
