@@ -2,7 +2,9 @@
 
 use rstest::rstest;
 
+use super::trigonometry::shape;
 use super::*;
+use crate::number::Rational;
 use crate::smt::Query;
 
 fn number(text: &str) -> Num {
