@@ -86,6 +86,15 @@ pub fn read(
                     .with_help("a clause stands on one line, after its keyword"),
             );
         }
+        let mut tags = text
+            .match_indices('@')
+            .filter_map(|(at, _)| tag(&text[at..], &[]));
+        if let Some((second, _)) = tags.find(|(word, _)| meant(word).is_some()) {
+            return Err(
+                Diagnostic::new(place(second), "this line has a clause already")
+                    .with_help("write each clause on a line of its own that starts with `// @`"),
+            );
+        }
         return Ok(Some(Clause {
             kind,
             text: place(text),
@@ -105,28 +114,44 @@ pub fn read(
     Ok(None)
 }
 
-/// Fails if a comment goes on with the formula of the clause that ends `gap` before it.
-pub fn check_continuation(gap: &str, comment: &str, span: Span) -> Result<(), Diagnostic> {
-    const OPERATORS: [&str; 14] = [
-        "&& ", "|| ", "==> ", "<==> ", "== ", "!= ", "< ", "<= ", "> ", ">= ", "is |", "in span",
-        "∧", "∨",
-    ];
+/// Fails if a comment goes on with the formula of the clause that ends `gap` before it, and warns
+/// if it may.
+pub fn check_continuation(
+    gap: &str,
+    comment: &str,
+    span: Span,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<(), Diagnostic> {
+    const OPERATORS: [&str; 8] = ["&&", "|| ", "< ", "> ", "is |", "in span", "∧", "∨"];
+    const RELATIONS: [&str; 7] = ["<==>", "==>", "==", "!=", "<=", ">=", "||"];
     let text = comment.trim_start_matches(|next| next == '/' || is_blank(next));
     let is_next_line = gap
         .chars()
         .all(|next| next.is_whitespace() || is_blank(next))
         && gap.matches('\n').count() <= 1;
-    let is_summand = text.starts_with(['+', '-', '*']) && looks_like_formula(text);
-    if is_next_line
-        && (is_summand
-            || text.starts_with("&&")
-            || OPERATORS.iter().any(|operator| text.starts_with(operator)))
-    {
+    if !is_next_line || text.starts_with('@') {
+        return Ok(());
+    }
+    let is_number = |rest: &str| {
+        rest.contains(|next: char| next.is_ascii_digit()) && !rest.contains(char::is_alphabetic)
+    };
+    let is_summand = (text.strip_prefix(['+', '-', '*']))
+        .is_some_and(|rest| looks_like_formula(text) || is_number(rest));
+    // A row of equals signs or bars is a rule.
+    let is_related = (RELATIONS.iter().find_map(|sign| text.strip_prefix(sign)))
+        .is_some_and(|rest| !rest.starts_with(['=', '|']));
+    let help = "keep it on one line, or start another clause; repeated clauses are joined by `&&`";
+    if is_summand || is_related || OPERATORS.iter().any(|operator| text.starts_with(operator)) {
         return Err(
-            Diagnostic::new(span, "a clause cannot go on in the next line").with_help(
-                "keep it on one line, or start another clause; repeated clauses are joined by `&&`",
-            ),
+            Diagnostic::new(span, "a clause cannot go on in the next line").with_help(help),
         );
+    }
+    if looks_like_formula(text)
+        && text.contains(char::is_alphanumeric)
+        && !resembles_clause(comment)
+    {
+        let message = "this comment is no part of the clause above it, and claims nothing";
+        warnings.push(Diagnostic::new(span, message).with_help(help));
     }
     Ok(())
 }

@@ -135,7 +135,12 @@ impl Reader<'_> {
                 end: comment.start,
                 ..comment
             });
-            clauses::check_continuation(gap, self.sources.text(comment), comment)?;
+            clauses::check_continuation(
+                gap,
+                self.sources.text(comment),
+                comment,
+                &mut self.warnings,
+            )?;
         }
         match clauses::read(self.sources.text(comment), comment, &mut self.warnings)? {
             Some(clause) if self.open.len() == 1 => self.clauses.push(clause),

@@ -158,6 +158,18 @@ pub enum NodeKind {
     List(Vec<Node>),
 }
 
+impl Node {
+    /// Whether it is made of numbers and operators alone.
+    pub fn is_literal(&self) -> bool {
+        match &self.kind {
+            NodeKind::Integer(_) | NodeKind::Decimal(_) | NodeKind::Constant(_) => true,
+            NodeKind::Unary(_, operand) => operand.is_literal(),
+            NodeKind::Binary(_, left, right) => right.is_literal() && left.is_literal(),
+            _ => false,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub enum Index {
     One(Node),

@@ -169,9 +169,14 @@ impl Lowering {
         })
     }
 
-    /// The core's variables are unbounded, so the start value is wrapped, and a claim may assume
-    /// that this changes nothing.
+    /// The core's variables are unbounded, so the start value is wrapped.
     fn initial_value(&mut self, cell: Cell, declared: IntType) -> Expr {
+        let start = Int::of_type(Expr::Var(self.memory.variable(cell)), IntType::PLAIN);
+        start.wrapped(declared).expr
+    }
+
+    /// A claim may assume that the start value lies in its type.
+    pub(super) fn note_domain(&mut self, cell: Cell, declared: IntType) {
         let var = self.memory.variable(cell);
         let start = Int::of_type(Expr::Var(var), IntType::PLAIN);
         if let Some((least, greatest)) = declared.bounds() {
@@ -181,7 +186,6 @@ impl Lowering {
                 .entry(var)
                 .or_insert(Bit::all([above, below]).at(self.span));
         }
-        start.wrapped(declared).expr
     }
 
     /// The command, if one is needed, that leaves this content in the cell's variable.
@@ -294,6 +298,14 @@ impl Lowering {
                     .try_for_each(|row| self.flatten(row, sort, inner, elements))?;
             }
             (value, &[width]) if sort == Sort::Bit => {
+                if let Value::Int(int) = &value
+                    && int.value().is_some_and(|value| value.bits() > width as u64)
+                {
+                    self.warn(
+                        "this number does not fit the bit register, which keeps its low bits",
+                        "widen the register, or cast the number to its type",
+                    );
+                }
                 elements.extend(self.register(value, width)?.into_iter().map(Value::Bit))
             }
             (_, [size, ..]) => {

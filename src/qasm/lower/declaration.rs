@@ -94,7 +94,7 @@ impl Lowering {
                 // Only a hidden angle can hold what is computed from an input.
                 Sort::Angle(Some(_)) => {
                     mode == Mode::Variable
-                        && value.is_none_or(|value| self.inputs.is_empty() && is_literal(value))
+                        && value.is_none_or(|value| self.inputs.is_empty() && value.is_literal())
                 }
                 _ => false,
             };
@@ -220,6 +220,9 @@ impl Lowering {
         };
         for &cell in place.grid.items.iter() {
             self.memory.set(cell, content.clone());
+            if let Content::Initial(declared) = content {
+                self.note_domain(cell, declared);
+            }
         }
     }
 
@@ -259,11 +262,4 @@ impl Lowering {
             entity,
         });
     }
-}
-
-fn is_literal(node: &Node) -> bool {
-    matches!(
-        node.kind,
-        NodeKind::Integer(_) | NodeKind::Decimal(_) | NodeKind::Constant(_)
-    )
 }

@@ -6,12 +6,12 @@ use num_traits::ToPrimitive;
 
 use super::bit::Bit;
 use super::integer::{Int, IntType};
-use super::operator::bits_width;
+use super::operator::{bits_width, wraps_at_once};
 use super::place::Shape;
 use super::real::Real;
 use super::value::{Sort, Value};
 use super::{Lowered, Lowering};
-use crate::core::{Function, Relation};
+use crate::core::Function;
 use crate::qasm::tree::{Arithmetic, Binary, Intrinsic, Node, NodeKind, Type};
 
 impl Lowering {
@@ -101,7 +101,7 @@ impl Lowering {
 
     /// As Qiskit writes them, a literal beside a bit register is a register of that width.
     fn operands(&mut self, operator: Binary, left: &Node, right: &Node) -> Lowered<(Value, Value)> {
-        use Arithmetic::{Add, Multiply, Subtract};
+        use Arithmetic::{Add, Divide, Multiply, Remainder, Subtract};
         let (a, b) = (self.evaluate(left)?, self.evaluate(right)?);
         let has_literal = [left, right]
             .iter()
@@ -111,11 +111,14 @@ impl Lowering {
             operator,
             Binary::Bitwise(_) | Binary::Arithmetic(Add | Subtract | Multiply)
         );
+        let is_promoting =
+            keeps_width || matches!(operator, Binary::Arithmetic(Divide | Remainder));
         match bits_width(&a, &b).filter(|_| has_literal && has_register && keeps_width) {
             Some(width) => Ok((
                 Value::Bits(self.register(a, width)?),
                 Value::Bits(self.register(b, width)?),
             )),
+            None if is_promoting => Ok((widened(&a, &b, right), widened(&b, &a, left))),
             None => Ok((a, b)),
         }
     }
@@ -172,12 +175,7 @@ impl Lowering {
         match (function, operand) {
             (Intrinsic::Real(Function::Abs), Value::Int(int)) => {
                 let int = self.promoted(int);
-                let int = self.named(int)?;
-                let natural = int.compare(Relation::GreaterOrEqual, &Int::known(0));
-                Ok(Value::Int(Int::of_type(
-                    natural.choose(int.expr.clone(), int.negated().expr),
-                    IntType::PLAIN,
-                )))
+                Ok(Value::Int(self.named(int)?.magnitude()))
             }
             (Intrinsic::Real(function), operand) => {
                 let real = self.real(operand)?;
@@ -241,4 +239,19 @@ impl Lowering {
         size.map(|&size| Value::Int(Int::known(size)))
             .ok_or_else(|| self.error(format!("this has no dimension {axis}")))
     }
+}
+
+/// An integer whose arithmetic would wrap at once takes the type of a wider operand beside it. One
+/// without a width is wider, unless it is made of literals.
+fn widened(operand: &Value, other: &Value, written: &Node) -> Value {
+    let Value::Int(int) = operand else {
+        return operand.clone();
+    };
+    let wider = match other {
+        _ if !wraps_at_once(int.declared) || written.is_literal() => None,
+        Value::Int(other) => other.declared.width.is_none().then_some(other.declared),
+        Value::Bits(bits) => (Some(bits.len()) > int.declared.width).then_some(IntType::PLAIN),
+        _ => None,
+    };
+    Value::Int(int.clone().typed(wider.unwrap_or(int.declared)))
 }

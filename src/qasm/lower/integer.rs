@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::bit::Bit;
 use crate::core::{Expr, Function, Operator, Relation};
@@ -240,11 +240,39 @@ impl Int {
         )
     }
 
-    /// A power whose exponent is not negative, without bounds.
+    /// A power whose exponent is not negative. It has bounds if they are short.
     pub fn raised(&self, exponent: &Int) -> Int {
+        const LONGEST_BOUND: u64 = 1 << 10;
+        let bounds = self.both(exponent).and_then(|(base, (_, highest))| {
+            let largest = base.0.abs().max(base.1.abs()).max(BigInt::one());
+            let highest = highest.to_u16()?;
+            let greatest = (largest.bits() * u64::from(highest) <= LONGEST_BOUND)
+                .then(|| largest.pow(highest.into()))?;
+            Some((
+                if self.is_natural() {
+                    BigInt::zero()
+                } else {
+                    -&greatest
+                },
+                greatest,
+            ))
+        });
+        let power = Expr::binary(Operator::Power, self.expr.clone(), exponent.expr.clone());
+        Int::within(power, bounds)
+    }
+
+    /// The expression is repeated.
+    pub fn magnitude(&self) -> Int {
+        let natural = self.compare(Relation::GreaterOrEqual, &Int::known(0));
+        let bounds = (self.bounds.as_ref()).map(|(least, greatest)| {
+            (
+                least.max(&-greatest).max(&BigInt::ZERO).clone(),
+                least.abs().max(greatest.abs()),
+            )
+        });
         Int::within(
-            Expr::binary(Operator::Power, self.expr.clone(), exponent.expr.clone()),
-            None,
+            natural.choose(self.expr.clone(), self.negated().expr),
+            bounds,
         )
     }
 

@@ -39,7 +39,7 @@ impl Lowering {
                         "give it the width of the register, as in `~uint[3](2)`",
                     );
                 }
-                Value::Int(complement(self.promoted(int)))
+                Value::Int(complement(int))
             }
         })
     }
@@ -67,7 +67,8 @@ impl Lowering {
     }
 
     /// An operand of which more than the low bits matter. Arithmetic may have left its type, and
-    /// tools differ on what it is then, so that is remarked on.
+    /// tools differ on what it is then, so that is remarked on. The type stays: what is known of
+    /// the value at compile time must not change the meaning.
     pub(super) fn promoted(&mut self, int: Int) -> Int {
         if int.fits(int.declared) {
             return int;
@@ -83,7 +84,7 @@ impl Lowering {
                 "cast the result to that type if it should wrap, as it does in Qiskit",
             );
         }
-        int.typed(IntType::PLAIN)
+        int
     }
 
     fn promoted_integer(&mut self, value: Value) -> Lowered<Int> {
@@ -202,14 +203,27 @@ impl Lowering {
             return Ok(None);
         };
         Ok(
-            match (
-                self.convert_to_angle(left.clone(), width)?,
-                self.convert_to_angle(right.clone(), width)?,
-            ) {
+            match (self.as_angle(left, width)?, self.as_angle(right, width)?) {
                 (Value::Angle(left), Value::Angle(right)) => Some((left, right)),
                 _ => None,
             },
         )
+    }
+
+    /// An operand beside an `angle[width]`.
+    fn as_angle(&mut self, operand: &Value, width: usize) -> Lowered<Value> {
+        let angle = self.convert_to_angle(operand.clone(), width)?;
+        if let (Value::Real(_) | Value::Int(_), Value::Angle(_)) = (operand, &angle) {
+            let (given, taken) = (self.real(operand.clone())?, self.real(angle.clone())?);
+            let given = self.rounded(given)?;
+            if let Bit::Known(false) = self.compare_reals(Relation::Equal, given, taken)? {
+                self.warn(
+                    "beside an `angle[n]`, this number becomes the nearest angle of that width",
+                    "cast the angle with `float(…)` to keep the number as it is",
+                );
+            }
+        }
+        Ok(angle)
     }
 
     fn angle_arithmetic(
@@ -329,23 +343,27 @@ impl Lowering {
                 .shift_integer(leftwards, steps, distance)
                 .map(Value::Angle),
             (operand, _) => {
-                let int = self.promoted_integer(operand)?;
+                let int = self.integer(operand)?;
+                let int = if leftwards { int } else { self.promoted(int) };
                 self.shift_integer(leftwards, int, distance).map(Value::Int)
             }
         }
     }
 
     fn shift_integer(&mut self, leftwards: bool, int: Int, distance: Int) -> Lowered<Int> {
-        let distance = match (distance.value(), int.declared.bits()) {
-            (Some(distance), Some(width)) => Int::known(distance.clone().min(width.into())),
+        let enough = match leftwards {
+            true => int.declared.bits().map(BigInt::from),
+            false => int.length().map(BigInt::from),
+        };
+        let distance = match (distance.value(), enough) {
+            (Some(distance), Some(enough)) => Int::known(enough.min(distance.clone())),
             _ => distance,
         };
         let scale = self.power(&Int::known(2), distance)?;
-        let moved = if leftwards {
-            int.times(&scale)
-        } else {
-            int.floor_quotient(&scale)
-        };
+        if !leftwards {
+            return Ok(int.floor_quotient(&scale).typed(int.declared));
+        }
+        let moved = int.times(&scale);
         self.check_length(moved.length().unwrap_or(0))?;
         Ok(moved.wrapped(int.declared))
     }
@@ -409,10 +427,14 @@ impl Lowering {
 
 /// The result of arithmetic in a type. As in C, only that of a wide unsigned type wraps at once.
 fn in_type(result: Int, declared: IntType) -> Int {
-    if !declared.signed && declared.width >= Some(PROMOTED_WIDTH) {
+    if wraps_at_once(declared) {
         return result.wrapped(declared);
     }
     result.typed(declared)
+}
+
+pub fn wraps_at_once(declared: IntType) -> bool {
+    !declared.signed && declared.width >= Some(PROMOTED_WIDTH)
 }
 
 fn complement(int: Int) -> Int {
@@ -420,7 +442,7 @@ fn complement(int: Int) -> Int {
         .declared
         .bounds()
         .map_or(BigInt::from(-1), |(least, greatest)| least + greatest);
-    int.negated().plus(&Int::known(ones)).typed(int.declared)
+    int.negated().plus(&Int::known(ones)).wrapped(int.declared)
 }
 
 /// The width of two registers that have the same.

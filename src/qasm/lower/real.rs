@@ -90,6 +90,14 @@ impl Lowering {
                 ..Real::exact(number)
             });
         }
+        let exponent = right
+            .expr
+            .as_constant()
+            .and_then(|number| number.as_integer());
+        if operator == Arithmetic::Power && exponent.is_some_and(|whole| whole < 0.into()) {
+            let power = self.real_arithmetic(operator, left, right.negated())?;
+            return self.real_arithmetic(Arithmetic::Divide, Real::exact(Num::one()), power);
+        }
         let operations = left.operations + right.operations + 1;
         if operations > limits::EXPANDED_NESTING {
             let message = format!(
@@ -184,7 +192,12 @@ impl Lowering {
             argument
         };
         let Some(number) = argument.expr.as_constant() else {
-            use Function::{Abs, Arctan, Cos, Exp, Sin};
+            use Function::{Abs, Arctan, Cos, Exp, Sin, Tan};
+            if function == Tan {
+                let sine = self.real_function(Sin, argument.clone())?;
+                let cosine = self.real_function(Cos, argument)?;
+                return self.real_arithmetic(Arithmetic::Divide, sine, cosine);
+            }
             if !matches!(function, Sin | Cos | Exp | Abs | Arctan) {
                 return Err(
                     self.not_static("the argument of a function that is not defined everywhere")

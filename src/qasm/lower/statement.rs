@@ -78,6 +78,13 @@ impl Lowering {
             NodeKind::Name(_) | NodeKind::Physical(_) | NodeKind::Index(..) => {
                 self.place(node).map(drop)
             }
+            NodeKind::Binary(Binary::Compare(_), ..) => {
+                self.warn(
+                    "this comparison neither assigns nor claims anything",
+                    "assign with `=`, or claim with `// @ensures`",
+                );
+                self.evaluate(node).map(drop)
+            }
             _ => self.evaluate(node).map(drop),
         }
     }

@@ -7,7 +7,7 @@ use super::bit::Bit;
 use super::integer::{Int, IntType};
 use super::real::Real;
 use super::{Lowered, Lowering};
-use crate::core::{Expr, Relation};
+use crate::core::Relation;
 use crate::number::Num;
 use crate::source::{Diagnostic, counted};
 
@@ -221,9 +221,7 @@ impl Lowering {
     fn reduce_angle(&mut self, real: Real) -> Lowered<Real> {
         let real = self.rounded(real)?;
         let Some(angle) = real.expr.as_constant() else {
-            if !matches!(real.expr, Expr::Param(_)) {
-                self.assume(UNROUNDED);
-            }
+            self.assume(UNROUNDED);
             return Ok(real);
         };
         let turn = self.angle_step(0)?;

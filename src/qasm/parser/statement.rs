@@ -105,6 +105,9 @@ impl Parser<'_> {
                 .error("a clause stands in a comment")
                 .with_help("start the line with `// `"));
         }
+        if !self.modern() || !text.starts_with(|next: char| next.is_alphabetic() || next == '_') {
+            return Err(self.expected("a statement"));
+        }
         let name = text.split_whitespace().next().unwrap_or("");
         self.warnings.push(self.error(format!(
             "the annotation `@{name}` does not affect the verdict"
@@ -132,9 +135,11 @@ impl Parser<'_> {
             }
             "barrier" | "delay" | "nop" => self.idle(),
             "box" => {
-                self.advance()?;
-                self.designator()?;
-                self.scoped(Self::braces).map(StatementKind::Scope)
+                let span = self.advance()?.span;
+                let kind = StatementKind::Evaluate(Vec::from_iter(self.designator()?));
+                let mut statements = vec![Statement { kind, span }];
+                statements.extend(self.scoped(Self::braces)?);
+                Ok(StatementKind::Scope(statements))
             }
             "let" => {
                 self.advance()?;

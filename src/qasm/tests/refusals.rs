@@ -128,6 +128,13 @@ fn refusal(text: &str) -> (String, String) {
 #[case("// @expected refuted", "unknown clause", "expected")]
 #[case("// @post true", "unknown clause", "post")]
 #[case("// @ensures", "nothing follows", "ensures")]
+#[case("// @ensures true // @requires false", "a clause already", "requires")]
+#[case("// @ensures true /* @ensures false */", "a clause already", "ensures")]
+#[case("// @ensures true\n// ==>false", "next line", "// ==>false")]
+#[case("// @ensures Pr(true) == 1\n// - 1/2", "next line", "// - 1/2")]
+#[case("qubit q;\n@ x q;\n", "a statement", "@")]
+#[case("OPENQASM 2.0; qreg q[1];\n@x q;\n", "a statement", "@")]
+#[case("qubit[2] q; box[q[3]] { }", "out of range", "q[3]")]
 #[case("/* @ensures true */", "`/* */`", "ensures")]
 #[case("@ensures true\nqubit q;", "stands in a comment", "@")]
 fn a_fault_is_named_at_its_place(
@@ -200,6 +207,11 @@ fn what_is_past_a_limit_is_refused(#[case] program: String, #[case] message: &st
     "OPENQASM 2.0; opaque delay_1404(t) q; qreg q[1]; delay_1404(2) q;",
     None
 )]
+#[case("// @ensures true\n// and q is |1>", Some("no part of the clause"))]
+#[case("angle[2] a = pi / 2; bool b = a == 1.0;", Some("nearest angle"))]
+#[case("angle[2] a = pi / 2; bool b = a == pi / 2;", None)]
+#[case("bit[2] c = 7;", Some("does not fit"))]
+#[case("bit c; c == 1;", Some("neither assigns"))]
 #[case("// @todo more", Some("not a clause"))]
 #[case("//@author someone@example.org", None)]
 fn a_surprise_is_remarked_on(#[case] program: &str, #[case] message: Option<&str>) {
