@@ -191,6 +191,15 @@ impl Loader<'_> {
             .released
             .extend(words.map(|word| (file, word.clone())));
         let written = self.claim(file, circuit, flags)?;
+        for tree::Parameter { name, .. } in &written.parameters {
+            if let Some(hidden) = self.scope.values.get(&name.text, usize::MAX) {
+                let message = format!("this parameter hides the circuit's `{}`", name.text);
+                let warning = Diagnostic::new(name.span, message)
+                    .with_note(hidden.span, "which is declared here")
+                    .with_help("a claim is about all start values anyway; to name one, choose another name");
+                self.warnings.push(warning);
+            }
+        }
         let mut elaborator = Elaborator::new(self.sources, &self.scope, &mut self.ledger);
         elaborator.enter(&written)?;
         let placement = elaborator.placement(&imported, &[], circuit.span)?;

@@ -41,6 +41,8 @@ pub(super) struct Elaborator<'a> {
     pub lets: FxHashMap<&'a str, Checked<Value>>,
     /// Whether the text is a printed formula: a part that it names counts once towards the limits.
     pub reads_printed: bool,
+    /// Whether a clause of the triple has a probabilistic term, be it one that expansion drops.
+    pub is_probabilistic: bool,
     depth: usize,
 }
 
@@ -57,6 +59,7 @@ impl<'a> Elaborator<'a> {
             parameters: Vec::new(),
             lets: FxHashMap::default(),
             reads_printed: false,
+            is_probabilistic: false,
             depth: 0,
         }
     }

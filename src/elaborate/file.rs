@@ -129,8 +129,12 @@ impl<'a> Loader<'a> {
                 self.add_variables(name, size, Kind::Array).map(drop)
             }),
             Declaration::Let(definition) => {
-                let calls = self.resolver(&definition)?.expression(&definition.body)?;
+                let mut resolver = self.resolver(&definition)?;
+                let calls = resolver.expression(&definition.body)?;
                 let name = definition.name.clone();
+                if resolver.has_met_term {
+                    self.scope.probabilistic.insert(name.text.clone());
+                }
                 self.scope
                     .values
                     .declare(&name, Item::Let(Arc::new(definition)), horizon, calls)
@@ -310,18 +314,11 @@ impl<'a> Loader<'a> {
             }
             None => self.import_library(&path, written.span)?,
         };
-        let mut reached = self
-            .scope
-            .imports
-            .get(&imported)
-            .cloned()
-            .unwrap_or_default();
-        reached.insert(imported);
-        self.scope
-            .imports
-            .entry(importer)
-            .or_default()
-            .extend(reached);
+        let further = self.scope.imports.get(&imported).cloned();
+        let reached = self.scope.imports.entry(importer).or_default();
+        for file in further.unwrap_or_default().into_keys().chain([imported]) {
+            reached.entry(file).or_insert(written.span.start);
+        }
         Ok(())
     }
 

@@ -7,6 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Checked;
+use super::functions::Library;
 use super::locals::Locals;
 use super::scope::{Callable, Callee, GateName, Horizon, Item, Scope, declared_twice};
 use crate::source::{Diagnostic, Span};
@@ -24,6 +25,8 @@ pub(super) struct Resolver<'a> {
     /// The name whose definition this is.
     defining: Option<&'a Name>,
     in_gate: bool,
+    /// Whether a probabilistic term is written in what has been checked, or in its `let`s.
+    pub has_met_term: bool,
 }
 
 fn total(counts: impl IntoIterator<Item = Calls>) -> Calls {
@@ -39,6 +42,7 @@ impl<'a> Resolver<'a> {
             locals: Locals::new(),
             defining,
             in_gate: false,
+            has_met_term: false,
         }
     }
 
@@ -129,14 +133,17 @@ impl<'a> Resolver<'a> {
         .with_help("there is no recursion; repeat statements with `for` or `while`")
     }
 
-    fn global(&self, name: &str, span: Span) -> Calls {
+    fn global(&mut self, name: &str, span: Span) -> Calls {
         match self.scope.item(name, self.horizon) {
             Some(Item::Let(definition)) if !definition.parameters.is_empty() => {
                 Err(Diagnostic::new(span, format!("`{name}` needs arguments"))
                     .with_note(definition.name.span, "it is declared here")
                     .with_help(format!("write `{name}(…)`")))
             }
-            Some(_) => Ok(0),
+            Some(_) => {
+                self.has_met_term |= self.scope.probabilistic.contains(name);
+                Ok(0)
+            }
             None => {
                 let error = self.scope.undeclared(name, span, self.locals.names());
                 Err(self.or_recursion(name, error))
@@ -147,8 +154,15 @@ impl<'a> Resolver<'a> {
     fn function(&mut self, call: &Call) -> Calls {
         let shadowed = self.locals.get(&call.name.text).is_some();
         match self.scope.callable(call, self.horizon, shadowed) {
-            Ok(Callable::Let(declared, _)) => Ok(declared.calls.saturating_add(1)),
-            Ok(Callable::Library(_)) => Ok(0),
+            Ok(Callable::Let(declared, _)) => {
+                self.has_met_term |= self.scope.probabilistic.contains(&call.name.text);
+                Ok(declared.calls.saturating_add(1))
+            }
+            Ok(Callable::Library(library)) => {
+                use Library::{Expectation, Observation, Probability};
+                self.has_met_term |= matches!(library, Probability | Observation | Expectation);
+                Ok(0)
+            }
             Err(error) => Err(self.or_recursion(&call.name.text, error)),
         }
     }

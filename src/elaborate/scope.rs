@@ -26,8 +26,10 @@ pub struct Scope {
     /// The constants, aliases and inputs of OpenQASM files, which yield to every other name.
     /// `None` where two files disagree.
     pub(super) borrowed: FxHashMap<Arc<str>, Option<Item>>,
-    /// For each `.qhl` file, the files that it imports, directly or not.
-    pub(super) imports: FxHashMap<FileId, FxHashSet<FileId>>,
+    /// For each `.qhl` file, the files that it imports, directly or not, and from which offset on.
+    pub(super) imports: FxHashMap<FileId, FxHashMap<FileId, u32>>,
+    /// The `let`s in which a probabilistic term is written.
+    pub(super) probabilistic: FxHashSet<Arc<str>>,
     /// Reserved words that are names, each with its OpenQASM file.
     pub(super) released: Vec<(FileId, Arc<str>)>,
 }
@@ -128,15 +130,17 @@ impl Scope {
         self.values.0.len() + self.procedures.0.len() + self.gates.0.len()
     }
 
-    /// A declaration hides a built-in name only in its own file and in those that import it.
-    fn reaches(&self, declared: FileId, reader: FileId) -> bool {
-        let imports = self.imports.get(&reader);
-        declared == reader || imports.is_none_or(|files| files.contains(&declared))
+    /// A declaration hides a built-in name only in its own file and after an import of that.
+    fn reaches(&self, declared: FileId, reader: FileId, offset: u32) -> bool {
+        let is_imported = |files: &FxHashMap<FileId, u32>| {
+            files.get(&declared).is_some_and(|&from| from <= offset)
+        };
+        declared == reader || self.imports.get(&reader).is_none_or(is_imported)
     }
 
     pub(super) fn released_in(&self, reader: FileId) -> Vec<Arc<str>> {
         let words = self.released.iter();
-        let reached = words.filter(|(file, _)| self.reaches(*file, reader));
+        let reached = words.filter(|(file, _)| self.reaches(*file, reader, u32::MAX));
         reached.map(|(_, word)| word.clone()).collect()
     }
 
@@ -187,7 +191,8 @@ impl Scope {
         if let Some(declared) = declared
             && let Item::Let(definition) = &declared.item
             && (library.is_none()
-                || !definition.parameters.is_empty() && self.reaches(declared.span.file, span.file))
+                || !definition.parameters.is_empty()
+                    && self.reaches(declared.span.file, span.file, span.start))
         {
             check_arguments(call, definition.parameters.len(), declared.span)?;
             return Ok(Callable::Let(declared, definition));
@@ -246,7 +251,9 @@ impl Scope {
     fn gate(&self, name: &Name, horizon: Horizon) -> Option<GateName<'_>> {
         let builtin = || builtin::lookup(&name.text.to_ascii_lowercase()).map(GateName::Builtin);
         match self.gates.get(&name.text, horizon) {
-            Some(own) if self.reaches(own.span.file, name.span.file) => Some(GateName::User(own)),
+            Some(own) if self.reaches(own.span.file, name.span.file, name.span.start) => {
+                Some(GateName::User(own))
+            }
             other => builtin().or(other.map(GateName::User)),
         }
     }
@@ -290,7 +297,13 @@ impl Scope {
             let declared = self.values.0.get(name).map(|declared| &declared.item);
             matches!(declared, Some(Item::Let(definition)) if !definition.parameters.is_empty())
         });
-        let mut names: Vec<String> = gates.chain(functions).map(str::to_owned).collect();
+        let words = self.released.iter().map(|(_, word)| &**word);
+        let constants = words.filter(|word| matches!(*word, "im" | "pi"));
+        let mut names: Vec<String> = gates
+            .chain(functions)
+            .chain(constants)
+            .map(str::to_owned)
+            .collect();
         names.sort();
         names
     }

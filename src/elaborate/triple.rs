@@ -67,6 +67,7 @@ impl<'a> Elaborator<'a> {
             self.declare_parameter(&name.text, kind, name.span);
         }
         resolver.all(written.requires.iter().chain(&written.ensures))?;
+        self.is_probabilistic = resolver.has_met_term;
         resolver.block(&written.body).map(drop)
     }
 
@@ -110,7 +111,9 @@ impl<'a> Elaborator<'a> {
     ) -> Checked<Triple> {
         let (requires, ensures) = (self.conjunction(requires)?, self.conjunction(ensures)?);
         let claim = match (requires.assertion(), ensures.assertion()) {
-            (Ok(requires), Ok(ensures)) => Claim::Deterministic { requires, ensures },
+            (Ok(requires), Ok(ensures)) if !self.is_probabilistic => {
+                Claim::Deterministic { requires, ensures }
+            }
             _ => Claim::Probabilistic {
                 requires: formula::clause(&requires)?,
                 ensures: formula::clause(&ensures)?,

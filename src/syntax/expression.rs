@@ -94,7 +94,8 @@ impl Parser<'_> {
     fn range(&mut self, from: Option<Expr>) -> Parsed<ExprKind> {
         self.expect("..")?;
         let to = match self.token.text {
-            "::" | "]" | ")" | "{" | ";" | "," => None,
+            "" | "::" | "]" | ")" | "{" | ";" | "," | "&&" | "||" | "==>" | "<==>" => None,
+            "requires" | "ensures" | "invariant" if !self.at_name() => None,
             _ => Some(Box::new(self.binding(Level::Sum)?)),
         };
         if self.at("..") {

@@ -46,6 +46,11 @@ const BELL: &str =
     ("main.qhl", r#"gate H u { X u; } import "lib.qhl"; triple t { P(); H a; }"#),
     ("lib.qhl", "qubit a; proc P() { H a; }"),
 ], "H a; X a;")]
+#[case::a_later_import_captures_nothing(&[
+    ("main.qhl", r#"import "one.qhl"; import "two.qhl"; triple t { P(); Q(); }"#),
+    ("one.qhl", "qubit a; gate H u { X u; }"),
+    ("two.qhl", r#"qubit b; proc P() { H b; } import "one.qhl"; proc Q() { H b; }"#),
+], "H b; X b;")]
 #[case::shared_registers(&[
     ("main.qhl", r#"qubit a; import "one.qasm" as A; import "two.qasm" as B; triple t { A(); inv @ B(); }"#),
     ("one.qasm", BELL),
