@@ -71,31 +71,25 @@ impl Num {
         })
     }
 
-    /// A floating-point value, for display and heuristics. NaN if the number has angles.
+    /// A floating-point value, for display and heuristics. NaN if the number has angles, or if
+    /// too many of its digits cancel.
     pub fn to_c64(&self) -> Complex64 {
         if let Form::Eighth(value) = &self.0
             && let Some(value) = value.small_to_c64()
         {
             return value;
         }
-        let mut best = Complex64::new(f64::NAN, f64::NAN);
-        if self.is_symbolic() {
-            return best;
-        }
-        for bits in precisions(128, 4096 + 4 * self.bits()) {
-            match Evaluation::new(bits).number(self) {
-                Ok(disc) => {
-                    best = disc.to_c64();
-                    let length = disc.re.bits().max(disc.im.bits());
-                    if length >= disc.radius.bits() + 64 {
-                        break;
-                    }
-                }
-                Err(Miss::Coarse) => {}
-                Err(Miss::Stop(_)) => break,
-            }
-        }
-        best
+        // A number that is zero never gets any good bits, but its radius falls below all floats.
+        let is_sharp = |disc: &Disc| {
+            let length = disc.re.bits().max(disc.im.bits());
+            disc.radius.bits() == 0
+                || length >= disc.radius.bits() + 64
+                || disc.scale + (disc.radius.bits() as i64) < -1200
+        };
+        let finest = (1 << 15) + 4 * self.bits();
+        let found = (!self.is_symbolic())
+            .then(|| self.search(128, finest, |disc| is_sharp(disc).then(|| disc.to_c64())));
+        (found.and_then(Result::ok).flatten()).unwrap_or(Complex64::new(f64::NAN, f64::NAN))
     }
 
     /// Whether an enclosure of up to `finest` bits excludes zero; with angles, at a sample point.

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
-use crate::budget::Partial;
+use crate::budget::{Partial, Stop};
 use crate::core::{Function, Operator, Relation};
 use crate::number::Num;
 
@@ -173,7 +173,7 @@ impl Amount {
     }
 
     fn raised(&self, exponent: &Amount, whole: Option<BigInt>) -> Partial<Amount> {
-        let small = whole.and_then(|whole| whole.to_u32());
+        let small = whole.as_ref().and_then(BigInt::to_u32);
         if let Some(count) = small.filter(|&count| count <= HIGHEST_POWER) {
             let base = match count % 2 {
                 0 => self.mapped(Function::Abs)?,
@@ -182,7 +182,7 @@ impl Amount {
             return (0..count).try_fold(Amount::Exact(Num::one()), |power, _| power.times(&base));
         }
         if self.signs()?.0.is_lt() {
-            return Ok(Amount::ANY);
+            return whole.map(|_| Amount::ANY).ok_or_else(may_be_complex);
         }
         let (one, natural) = (Amount::Exact(Num::one()), exponent.signs()?.0.is_ge());
         let stays = |relation| Ok(natural && self.relates(relation, &one)? == Some(true));
@@ -209,7 +209,8 @@ impl Amount {
             Function::Exp | Function::Arctan => rising(),
             Function::Sqrt if least.is_ge() => rising(),
             Function::Ln if least.is_gt() => rising(),
-            _ => Ok(Amount::ANY),
+            Function::Sin | Function::Cos | Function::Tan => Ok(Amount::ANY),
+            _ => Err(may_be_complex()),
         }
     }
 
@@ -220,4 +221,12 @@ impl Amount {
             self.high().map(&function).transpose()?,
         ))
     }
+}
+
+/// Not even [`Amount::ANY`] would do: its square is not negative.
+fn may_be_complex() -> Stop {
+    Stop::undecided(
+        "a root, power or logarithm is taken of a number that is only known between bounds, and \
+         may not be real; state the claim without it",
+    )
 }

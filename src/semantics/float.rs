@@ -119,7 +119,7 @@ fn rounded(state: &PureState) -> Partial<Dense> {
     if state.vector.qubits() > MOST_QUBITS {
         return Err(too_large());
     }
-    let amplitudes = state.vector.to_dense()?;
+    let amplitudes = state.vector.normalised()?.to_dense()?;
     let rounded = amplitudes.iter().map(Num::to_c64);
     Ok(Dense::from_iterator(amplitudes.len(), rounded))
 }

@@ -13,6 +13,7 @@ triple coin(t: angle) requires x == 5 && b is |1> { RY(t) a; m := measure a; x :
 #[case(&[], &[(1.0, 5)])]
 #[case(&["--set", "t=pi/3"], &[(0.75, 5), (0.25, 6)])]
 #[case(&["--set", "t=pi/3", "--float"], &[(0.75, 5), (0.25, 6)])]
+#[case(&["--set", "a=10^400*|1> + |0>", "--float"], &[(1.0, 6)])]
 #[case(&["--set", "a=|1>", "--set", "x=-2"], &[(1.0, -1)])]
 #[case(&["--set", "(b, a) = 3*|00> + 4*|11>"], &[(0.36, 5), (0.64, 6)])]
 fn run_gives_the_final_distribution(#[case] flags: &[&str], #[case] wanted: &[(f64, i64)]) {

@@ -130,6 +130,7 @@ fn floors(#[case] text: &str, #[case] floor: i64) {
 #[case("(sqrt(2) - 1)^400", (2f64.sqrt() - 1.0).powi(400))]
 #[case("sin(pi/2^200)", std::f64::consts::PI * 2f64.powi(-200))]
 #[case("arccos(-0.3)", (-0.3f64).acos())]
+#[case("sin(exp(-2820)) * exp(2820)", 1.0)]
 #[case("arctan(7)", 7f64.atan())]
 #[case("ln(sqrt(2) - 1)", (2f64.sqrt() - 1.0).ln())]
 fn floating_point(#[case] text: &str, #[case] value: f64) {

@@ -138,17 +138,23 @@ impl<'a> Ranges<'a> {
             }
             Expr::Sum(summands) => {
                 let zero = Amount::Exact(Num::zero());
-                Ok(summands.iter().fold(zero, |sum, e| sum.plus(&self.of(e))))
+                (summands.iter()).try_fold(zero, |sum, e| Ok(sum.plus(&self.bounds(e)?)))
             }
             Expr::Binary(Operator::Times, left, right) if left == right => {
                 let two = Amount::Exact(2.into());
-                self.of(left).combined(Operator::Power, &two)
+                self.bounds(left)?.combined(Operator::Power, &two)
             }
+            // Integers are real, whatever else is known of them.
+            Expr::Binary(
+                operator @ (Operator::Div | Operator::Mod | Operator::Bit),
+                left,
+                right,
+            ) => self.of(left).combined(*operator, &self.of(right)),
             Expr::Binary(operator, left, right) => {
-                self.of(left).combined(*operator, &self.of(right))
+                self.bounds(left)?.combined(*operator, &self.bounds(right)?)
             }
-            Expr::Call(function, argument) => self.of(argument).mapped(*function),
-            Expr::Choice(_, first, second) => self.of(first).hull(&self.of(second)),
+            Expr::Call(function, argument) => self.bounds(argument)?.mapped(*function),
+            Expr::Choice(_, first, second) => self.bounds(first)?.hull(&self.bounds(second)?),
         }
     }
 

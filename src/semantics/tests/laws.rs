@@ -334,11 +334,14 @@ fn bounds_hold_every_result() {
     for _ in 0..600 {
         let ((x, xs), (y, ys)) = (around(), around());
         for operator in [Times, Over, Div, Mod, Power, Bit] {
-            if let Ok(value) = operator.apply(&x, &y)
-                && value.is_real().unwrap()
-            {
-                let bounds = xs.combined(operator, &ys).unwrap();
-                assert!(lies_within(&value, &bounds), "{xs:?} {operator:?} {ys:?}");
+            match (operator.apply(&x, &y), xs.combined(operator, &ys)) {
+                (Ok(value), Ok(Amount::Exact(exact))) => assert_eq!(value, exact),
+                (Ok(value), Ok(bounds)) => assert!(
+                    value.is_real().unwrap() && lies_within(&value, &bounds),
+                    "{xs:?} {operator:?} {ys:?}"
+                ),
+                (Ok(_), Err(_)) => assert_eq!(operator, Power),
+                (Err(_), _) => {}
             }
         }
         for function in [Function::Negate, Function::Abs, Function::Exp] {

@@ -6,7 +6,8 @@ use super::{pinned, replay_pinned, small, small_text};
 use crate::core::Triple;
 use crate::number::Num;
 use crate::semantics::{
-    Amount, BrokenClaim, Choice, ClaimKind, Event, Failure, Miss, Value, Witness, replay,
+    Amount, BrokenClaim, Choice, ClaimKind, Event, Failure, Given, Miss, Value, Witness,
+    default_start, replay,
 };
 use crate::source::Span;
 use crate::state::State;
@@ -237,4 +238,13 @@ fn branches_that_reconverge_are_visited_once(#[case] corrected: bool) {
 fn one_of_very_many_outcomes_is_enough() {
     let triple = triple("qubit q[64]; int x; triple t ensures x < 2 { H q; x := measure q; }");
     assert_eq!(broken_from_pinned(&triple).path.len(), 64);
+}
+
+/// The loop ends at x = -1, so no input meets the precondition.
+#[rstest]
+fn the_square_of_a_root_may_be_negative(#[values("sqrt(x)^2", "(x^(1/2))^2")] square: &str) {
+    let ends = format!("after {{ x := 1000; while {square} >= 0 {{ x := x - 1; }} }} (Pr(true))");
+    let triple = small(&format!("{ends} == 0"), "", "Pr(true) == 7");
+    let witness = default_start(&triple, &Given::default()).unwrap();
+    assert!(!matches!(replay(&triple, &witness), Ok(Some(_))));
 }

@@ -90,9 +90,12 @@ impl<W: Word> Enclosed<W> {
     /// The unit vector in the direction of a state that is not zero, up to a phase.
     pub fn of(state: &State) -> Partial<Enclosed<W>> {
         let mut vector = Enclosed::basis(&vec![false; state.qubits()]);
-        for (qubits, mut factor) in state.factors() {
-            if let ([qubit], Some(value)) = (&qubits[..], factor.basis_value(0).ok().flatten()) {
-                vector.places[*qubit] = Place::Value(value);
+        let factors = state.factors().into_iter();
+        for (qubits, mut factor) in factors.filter(|(qubits, _)| !qubits.is_empty()) {
+            if let [qubit] = qubits[..]
+                && let Ok(Some(value)) = factor.basis_value(0)
+            {
+                vector.places[qubit] = Place::Value(value);
                 continue;
             }
             factor.forget_scale();
