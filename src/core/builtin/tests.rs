@@ -47,6 +47,27 @@ fn each_gate_is_made_of_unitaries_on_its_own_qubits() {
 }
 
 #[test]
+fn each_gate_repeats_after_two_turns_of_any_of_its_angles() {
+    for builtin in BUILTINS {
+        let arguments =
+            (0..builtin.parameters).map(|place| Expr::constant(Num::ratio(3 + place as i64, 7)));
+        for gate in builtin.expand(arguments.collect(), &Vec::from_iter(0..builtin.qubits)) {
+            let base = &gate.unitary.base;
+            let angles = Vec::from_iter((0..base.parameters() as u32).map(Num::angle));
+            for place in 0..angles.len() {
+                let mut turned = angles.clone();
+                turned[place] += Num::pi() * Num::from(4);
+                assert_eq!(
+                    base.matrix(&turned).unwrap(),
+                    base.matrix(&angles).unwrap(),
+                    "{base:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
 fn an_angle_that_is_not_real_gives_no_matrix() {
     assert!(Base::Rx.matrix(&[Num::i()]).is_err());
     let cosine = Num::ratio(3, 5);

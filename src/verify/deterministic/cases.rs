@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use num_bigint::BigInt;
 
-use super::facts::{Facts, Uses};
-use super::residues::{self, Residues};
+use super::facts::{Facts, MOST_CASES, SOME_CASES, Uses};
+use super::residues::{self, Replacement, Residues};
 use crate::budget::{Partial, Stop};
 use crate::core::{Atom, Expr, Footprint, Gate, Ket};
 use crate::encode::Store;
@@ -36,10 +36,16 @@ pub fn of_gates<'g>(
         condition: case.condition,
         store: case.store,
     };
-    Ok(of_exprs(&arguments, store, facts, uses)?
-        .into_iter()
-        .map(case)
-        .collect())
+    Ok(of_exprs(
+        &arguments,
+        residues::replaced_in_argument,
+        store,
+        facts,
+        uses,
+    )?
+    .into_iter()
+    .map(case)
+    .collect())
 }
 
 /// The same for an atom. A `basis(e)` is split on its residue, so `e` need not be bounded.
@@ -62,13 +68,13 @@ pub fn of_atom(
         condition,
         store,
         value: fixed,
-    } in of_exprs(&factors, store, facts, uses)?
+    } in of_exprs(&factors, residues::replaced, store, facts, uses)?
     {
         let residues = indices
             .iter()
             .map(|(value, width)| residue(value, *width, &store));
         let residues: Vec<Term> = residues.collect::<Partial<_>>()?;
-        for (chosen, values) in combinations(&residues, facts, uses)? {
+        for (chosen, values) in combinations(&residues, MOST_CASES, facts, uses)? {
             let value = with_indices(atom, &fixed, &mut values.into_iter());
             cases.push(Case {
                 condition: Term::and([condition, chosen]),
@@ -87,22 +93,23 @@ pub fn residue(value: &Expr, width: usize, store: &Store) -> Partial<Term> {
         .rem_euclid(Term::int(BigInt::from(1) << width)))
 }
 
-/// Splits on the names in some expressions, and where those have too many values, on their residues.
+/// Splits on the names in some expressions, or where those have many values, on their residues.
 fn of_exprs(
     exprs: &[&Expr],
+    replacement: Replacement,
     store: &Store,
     facts: &mut Facts,
     uses: &mut Uses,
 ) -> Partial<Vec<Case<Residues>>> {
     let mut names = Footprint::default();
     exprs.iter().for_each(|expr| names.add_expr(expr));
-    match of_names(&names, &[], store, facts, uses) {
+    match of_names(&names, &[], SOME_CASES, store, facts, uses) {
         Err(Stop::TooLarge(_)) => {}
         split => return split,
     }
-    let (mut names, mut parts) = (Footprint::default(), Vec::new());
+    let (mut others, mut parts) = (Footprint::default(), Vec::new());
     for expr in exprs {
-        names.add_expr(&residues::replaced(expr, &mut |part| {
+        others.add_expr(&replacement(expr, &mut |part| {
             let Expr::Binary(_, whole, _) = part else {
                 return None;
             };
@@ -112,12 +119,17 @@ fn of_exprs(
             })
         }));
     }
-    of_names(&names, &parts, store, facts, uses)
+    match of_names(&others, &parts, MOST_CASES, store, facts, uses) {
+        Err(_) if !parts.is_empty() => of_names(&names, &[], MOST_CASES, store, facts, uses),
+        split => split,
+    }
 }
 
+/// Each name and each part may have `most` values.
 fn of_names(
     names: &Footprint,
     parts: &[Expr],
+    most: usize,
     store: &Store,
     facts: &mut Facts,
     uses: &mut Uses,
@@ -165,7 +177,7 @@ fn of_names(
             value: Residues(parts.iter().cloned().zip(values).collect()),
         }
     };
-    Ok(combinations(&terms, facts, uses)?
+    Ok(combinations(&terms, most, facts, uses)?
         .into_iter()
         .map(case)
         .collect())
@@ -174,6 +186,7 @@ fn of_names(
 /// The tuples of values that the terms can take together.
 fn combinations(
     terms: &[Term],
+    most: usize,
     facts: &mut Facts,
     uses: &mut Uses,
 ) -> Partial<Vec<(Term, Vec<BigInt>)>> {
@@ -182,7 +195,7 @@ fn combinations(
         let mut longer = Vec::new();
         for (condition, tuple) in tuples {
             let mark = facts.assume(condition);
-            let mut values = facts.values(term, uses);
+            let mut values = facts.values_up_to(most, term, uses);
             if let Ok(values) = &mut values {
                 values.retain(|value| {
                     facts.settle(term.equals(Term::int(value.clone())), uses) != Some(false)

@@ -10,7 +10,9 @@ use crate::budget::{Partial, Stop};
 use crate::smt::{Node, Op, Query, Term};
 
 /// The most values that one integer is split into.
-const MOST_CASES: usize = 1024;
+pub const MOST_CASES: usize = 1024;
+/// This many are listed before any other way is looked for.
+pub const SOME_CASES: usize = 16;
 /// Up to this many values are all taken, without asking which are possible.
 const FEW_CASES: usize = 8;
 
@@ -100,6 +102,16 @@ impl Facts {
 
     /// A list that holds every value that an integer term can have where the facts hold.
     pub fn values(&mut self, term: Term, uses: &mut Uses) -> Partial<Vec<BigInt>> {
+        self.values_up_to(MOST_CASES, term, uses)
+    }
+
+    /// The same, but it may give up after `most` values.
+    pub fn values_up_to(
+        &mut self,
+        most: usize,
+        term: Term,
+        uses: &mut Uses,
+    ) -> Partial<Vec<BigInt>> {
         let range = term.range();
         if let (Some(low), Some(high)) = (&range.low, &range.high)
             && let Some(count) = (high - low)
@@ -113,15 +125,15 @@ impl Facts {
         let facts = Term::and(self.literals.iter().copied());
         Ok(match self.values.entry((term, facts)) {
             Entry::Occupied(known) => known.get().clone(),
-            Entry::Vacant(slot) => slot.insert(enumerate(term, facts)?).clone(),
+            Entry::Vacant(slot) => slot.insert(enumerate(term, facts, most)?).clone(),
         })
     }
 }
 
-fn enumerate(term: Term, facts: Term) -> Partial<Vec<BigInt>> {
+fn enumerate(term: Term, facts: Term, most: usize) -> Partial<Vec<BigInt>> {
     let too_many = || {
         Stop::too_large(format!(
-            "a state or a gate depends on an integer with over {MOST_CASES} possible values; \
+            "a state or a gate depends on an integer with over {most} possible values; \
              bound it in `requires`"
         ))
     };
@@ -137,9 +149,9 @@ fn enumerate(term: Term, facts: Term) -> Partial<Vec<BigInt>> {
                 .assume(Term::int(MOST_CASES * 64).less(distance), "")
                 .check()
         };
-        if values.len() == MOST_CASES
+        if values.len() == most
             || values.contains(&value)
-            || (values.is_empty() && far()?.is_some())
+            || (values.len() == SOME_CASES && far()?.is_some())
         {
             return Err(too_many());
         }

@@ -1,21 +1,35 @@
 //! The parts of an expression that have few values although their names have many: `x % 3`,
-//! `bit(x, 0)`, and the parity of the exponent in `(-1)^x`.
+//! `bit(x, 0)`, the parity of the exponent in `(-1)^x`, and the residue that matters in `sin(pi * x)`.
 
 use std::borrow::Cow;
 
 use num_bigint::BigInt;
+use num_traits::Signed;
 
-use crate::core::{Expr, Gate, Operator, Unitary};
+use crate::core::{Expr, Function, Gate, Operator, Unitary};
+use crate::number::Num;
+
+/// The largest modulus that a period is turned into.
+const LONGEST_PERIOD: u32 = 1024;
+
+/// What stands in the place of such a part, if anything does.
+pub type Image<'a> = &'a mut dyn FnMut(&Expr) -> Option<Expr>;
+/// [`replaced`] or [`replaced_in_argument`].
+pub type Replacement = fn(&Expr, Image) -> Expr;
 
 /// A value for each such part.
 pub struct Residues(pub Vec<(Expr, BigInt)>);
 
 impl Residues {
     pub fn expr(&self, expr: &Expr) -> Expr {
+        self.with(replaced, expr)
+    }
+
+    fn with(&self, replacement: Replacement, expr: &Expr) -> Expr {
         if self.0.is_empty() {
             return expr.clone();
         }
-        replaced(expr, &mut |part| {
+        replacement(expr, &mut |part| {
             let known = self.0.iter().find(|(own, _)| own == part);
             known.map(|(_, value)| Expr::Int(value.clone()))
         })
@@ -29,7 +43,7 @@ impl Residues {
             .unitary
             .arguments
             .iter()
-            .map(|argument| self.expr(argument));
+            .map(|argument| self.with(replaced_in_argument, argument));
         let unitary = Unitary::new(gate.unitary.base.clone(), arguments.collect());
         Cow::Owned(
             Gate {
@@ -42,7 +56,7 @@ impl Residues {
 }
 
 /// The expression with `image` of each outermost such part in its place, where that is `Some`.
-pub fn replaced(expr: &Expr, image: &mut dyn FnMut(&Expr) -> Option<Expr>) -> Expr {
+pub fn replaced(expr: &Expr, image: Image) -> Expr {
     match expr {
         Expr::Binary(Operator::Mod | Operator::Bit, ..) => {
             image(expr).unwrap_or_else(|| expr.clone())
@@ -58,7 +72,60 @@ pub fn replaced(expr: &Expr, image: &mut dyn FnMut(&Expr) -> Option<Expr>) -> Ex
             Expr::binary(*operator, replaced(left, image), replaced(right, image))
         }
         Expr::Sum(summands) => Expr::sum(summands.iter().map(|summand| replaced(summand, image))),
+        Expr::Call(function @ (Function::Sin | Function::Cos | Function::Exp), argument) => {
+            let turn = Num::pi() * Num::from(2);
+            let period = if *function == Function::Exp {
+                turn * Num::i()
+            } else {
+                turn
+            };
+            Expr::call(*function, up_to(&period, argument, image))
+        }
         Expr::Call(function, argument) => Expr::call(*function, replaced(argument, image)),
         _ => expr.clone(),
+    }
+}
+
+/// The same for the argument of a gate. Every base gate has the period 4π in each of its angles.
+pub fn replaced_in_argument(angle: &Expr, image: Image) -> Expr {
+    up_to(&(Num::pi() * Num::from(4)), angle, image)
+}
+
+/// The same, but the value may change by a whole multiple of `period`.
+fn up_to(period: &Num, expr: &Expr, image: Image) -> Expr {
+    if expr.as_constant().is_some() {
+        return expr.clone();
+    }
+    let modulus = period.as_rational().map(|ratio| ratio.numer().abs());
+    if let Some(modulus) =
+        modulus.filter(|modulus| (1.into()..=LONGEST_PERIOD.into()).contains(modulus))
+        && let Some(residue) = image(&Expr::binary(
+            Operator::Mod,
+            expr.clone(),
+            Expr::Int(modulus),
+        ))
+    {
+        return residue;
+    }
+    let divided = |factor: &Expr| period.div(&factor.as_constant()?).ok();
+    match expr {
+        Expr::Sum(summands) => {
+            Expr::sum(summands.iter().map(|summand| up_to(period, summand, image)))
+        }
+        Expr::Call(Function::Negate, operand) => Expr::negated(up_to(period, operand, image)),
+        Expr::Binary(Operator::Times, left, right) => match (divided(left), divided(right)) {
+            (Some(period), _) => Expr::times(Expr::clone(left), up_to(&period, right, image)),
+            (_, Some(period)) => Expr::times(up_to(&period, left, image), Expr::clone(right)),
+            _ => replaced(expr, image),
+        },
+        Expr::Binary(Operator::Over, left, right) => match right.as_constant() {
+            Some(divisor) => Expr::binary(
+                Operator::Over,
+                up_to(&(period * divisor), left, image),
+                Expr::clone(right),
+            ),
+            None => replaced(expr, image),
+        },
+        _ => replaced(expr, image),
     }
 }

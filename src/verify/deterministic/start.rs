@@ -12,7 +12,7 @@ use super::setting::Setting;
 use super::shape::Shape;
 use crate::budget::{Partial, Stop};
 use crate::core::{
-    Assertion, AssertionKind, Atom, Command, Expr, Footprint, Qubit, Relation, Valuation,
+    Assertion, AssertionKind, Atom, Command, Expr, Footprint, Param, Qubit, Relation, Valuation,
 };
 use crate::encode::Store;
 use crate::number::Num;
@@ -90,6 +90,7 @@ pub fn classical_start(assumption: &Assertion, setting: &Setting) -> Partial<(St
         if let AssertionKind::Compare(Relation::Equal, left, right) = conjunct.kind() {
             solve(left, right, &mut store);
             solve(right, left, &mut store);
+            solve_for_an_angle(left, right, &mut store);
         }
     }
     let conditions = conjuncts.iter().map(|conjunct| store.condition(conjunct));
@@ -126,6 +127,17 @@ fn solve(name: &Expr, value: &Expr, store: &mut Store) {
         }
         _ => {}
     }
+}
+
+/// The same for an equation that is linear in angles, such as `s + t == 0`.
+fn solve_for_an_angle(left: &Expr, right: &Expr, store: &mut Store) -> Option<()> {
+    let difference = left.value(store).ok()? - right.value(store).ok()?;
+    let (_, slopes) = difference.as_affine()?;
+    let is_open = |id: u32| store.parameter(Param(id as usize)) == Some(Num::angle(id));
+    let (id, slope) = slopes.into_iter().find(|(id, _)| is_open(*id))?;
+    let value = Num::angle(id) - difference * Num::from(slope.recip());
+    store.fix(Param(id as usize), value);
+    Some(())
 }
 
 /// The starts for an assumption. `seen` holds every qubit that the formula can see.
