@@ -6,6 +6,8 @@ use super::{Amount, PureState, Witness};
 use crate::core::{Assertion, Formula, Qubit, Term, Var};
 use crate::number::Num;
 use crate::source::Span;
+use crate::state::State;
+use crate::state::stabiliser::Operator;
 
 /// An input that meets `requires`, and the failure that running it has shown.
 /// Only [`replay`](super::replay) makes one.
@@ -39,8 +41,8 @@ pub struct BrokenClaim {
     /// Which of the witness's states the run starts from.
     pub start: usize,
     pub path: Vec<Step>,
-    /// The state that breaks the claim.
-    pub state: PureState,
+    /// The state that breaks the claim. A run on a stabiliser state has no amplitudes.
+    pub state: PureState<Option<State>>,
     pub kind: ClaimKind,
     /// The smallest conjunct of the claim that is false, looking through `[…]`.
     pub conjunct: Assertion,
@@ -61,6 +63,11 @@ pub enum Miss {
     Distance(f64),
     /// The two sides of a comparison.
     Sides(Num, Num),
+    /// A Pauli operator that should fix the state. It negates it, or else is a fair coin on it.
+    Stabiliser {
+        operator: Operator,
+        is_opposite: bool,
+    },
 }
 
 /// Something that happened on a run, at the statement `span`.

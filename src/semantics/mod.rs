@@ -8,8 +8,10 @@
 //! - `satisfaction` is θ ⊨ φ, and `evaluation` is ⟦r⟧Θ and Θ ⊨ Φ.
 //! - `limit` sums over all rounds of a loop.
 //! - `enclosure` gives rigorous bounds where exact amplitudes are too long.
+//! - `clifford` follows single runs on a stabiliser state where the amplitudes are too many.
 
 mod amount;
+mod clifford;
 mod counterexample;
 mod enclosure;
 mod evaluation;

@@ -8,8 +8,8 @@ use super::interpretation::Interpretation;
 use super::program::Program;
 use super::satisfaction::Blame;
 use super::{
-    BrokenClaim, BrokenFormula, Comparison, Counterexample, Failure, Miss, TermValues, Witness,
-    holds, satisfies, search,
+    BrokenClaim, BrokenFormula, Comparison, Counterexample, Failure, Miss, PureState, TermValues,
+    Witness, clifford, holds, satisfies, search,
 };
 use crate::budget::{self, Partial, Stop};
 use crate::core::{
@@ -109,29 +109,60 @@ pub fn meets_precondition(triple: &Triple, witness: &Witness) -> Partial<bool> {
 }
 
 fn broken_claim(program: &Program, witness: &Witness) -> Partial<Option<Failure>> {
-    let interpretation = Interpretation::new(&witness.parameters);
     let mut outcome = Ok(None);
-    for (start, (_, state)) in witness.states.iter().enumerate() {
-        let search = || search::violation(program, &interpretation, state, &witness.path);
+    for start in 0..witness.states.len() {
         let starts_left = u32::try_from(witness.states.len() - start).unwrap_or(u32::MAX);
-        match budget::share(starts_left, search) {
-            Ok(Some(violation)) => {
-                let path = violation.trail.steps(program)?;
-                let blame = Blame::new(&violation.claim, &interpretation, &violation.state);
-                return Ok(Some(Failure::Claim(BrokenClaim {
-                    start,
-                    path,
-                    state: violation.state,
-                    kind: violation.kind,
-                    conjunct: blame.conjunct,
-                    miss: blame.miss,
-                })));
-            }
+        match budget::share(starts_left, || broken_from(program, witness, start)) {
+            Ok(Some(broken)) => return Ok(Some(Failure::Claim(broken))),
             Ok(None) => {}
             Err(stop) => outcome = Err(stop),
         }
     }
     outcome
+}
+
+/// Amplitudes explain a failure best, so a stabiliser state stands in only where they are slow.
+fn broken_from(program: &Program, witness: &Witness, start: usize) -> Partial<Option<BrokenClaim>> {
+    const GLANCE: Duration = Duration::from_millis(200);
+    /// Up to this many qubits, any vector can be held.
+    const NARROW: usize = 16;
+    let (interpretation, state) = (
+        Interpretation::new(&witness.parameters),
+        &witness.states[start].1,
+    );
+    let on_amplitudes = || {
+        let Some(violation) = search::violation(program, &interpretation, state, &witness.path)?
+        else {
+            return Ok(None);
+        };
+        let path = violation.trail.steps(program)?;
+        Ok(Some((violation, path)))
+    };
+    let mut found: Partial<_> = Err(Stop::Timeout);
+    if state.vector.qubits() > NARROW {
+        found = budget::within(GLANCE, on_amplitudes);
+        if found.is_err()
+            && let Ok(settled) = budget::share(2, || clifford::violation(program, witness, start))
+        {
+            return Ok(settled);
+        }
+    }
+    Ok(found
+        .or_else(|_| on_amplitudes())?
+        .map(|(violation, path)| {
+            let blame = Blame::new(&violation.claim, &interpretation, &violation.state);
+            BrokenClaim {
+                start,
+                path,
+                state: PureState {
+                    variables: violation.state.variables,
+                    vector: Some(violation.state.vector),
+                },
+                kind: violation.kind,
+                conjunct: blame.conjunct,
+                miss: blame.miss,
+            }
+        }))
 }
 
 /// Deterministic conjuncts are claims, like `assert`: one run that breaks them is enough.

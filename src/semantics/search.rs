@@ -11,7 +11,7 @@ use super::interpretation::Interpretation;
 use super::liveness::{Future, Liveness};
 use super::program::{Op, Place, Program};
 use super::satisfaction::satisfied;
-use super::trail::Trail;
+use super::trail::{Odds, Trail};
 use super::{Choice, ClaimKind, PureState};
 use crate::budget::{Partial, Stop};
 use crate::core::{Assertion, Footprint};
@@ -185,7 +185,10 @@ impl<'a> Search<'a> {
         let program = self.program;
         let before = run.state.vector.clone();
         let mut successors = program.step(run.place, run.state, self.interpretation)?;
-        let uncertain = (successors.len() > 1).then_some(&before);
+        let odds = match successors.len() {
+            1 => Odds::Certain,
+            _ => Odds::Of(before),
+        };
         let hinted = self.hint.get(run.followed).copied();
         if hinted.is_some() {
             successors.retain(|successor| successor.choice == hinted);
@@ -193,7 +196,9 @@ impl<'a> Search<'a> {
         // The head of a loop looks for repetitions by itself.
         let forks = successors.len() > 1 && !matches!(program.op(run.place + 1), Op::Head);
         for successor in successors.into_iter().rev() {
-            let trail = run.trail.chosen(program, run.place, &successor, uncertain);
+            let trail = run
+                .trail
+                .chosen(program, run.place, &successor, odds.clone());
             let next = Run {
                 place: successor.place,
                 state: successor.state,

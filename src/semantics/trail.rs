@@ -16,8 +16,16 @@ enum Mark {
     Round,
     Leave,
     Sampled(Event),
-    /// The outcome, and the vector that was measured unless the outcome was certain.
-    Measured(bool, Option<State>),
+    Measured(bool, Odds),
+}
+
+/// What gives the probability of a measured outcome.
+#[derive(Clone)]
+pub enum Odds {
+    Certain,
+    Even,
+    /// The vector that was measured.
+    Of(State),
 }
 
 impl Trail {
@@ -33,13 +41,12 @@ impl Trail {
         self.with(test, Mark::Leave)
     }
 
-    /// `uncertain` is the vector before the instruction, if that had other outcomes too.
-    pub fn chosen(
+    pub fn chosen<V>(
         &self,
         program: &Program,
         place: Place,
-        successor: &Successor,
-        uncertain: Option<&State>,
+        successor: &Successor<V>,
+        odds: Odds,
     ) -> Trail {
         let mark = match (program.op(place), successor.weight) {
             (Op::Sample(variable, _), Some(weight)) => Mark::Sampled(Event::Sample {
@@ -47,10 +54,7 @@ impl Trail {
                 value: successor.state.variables[variable.0].clone(),
                 probability: weight.clone(),
             }),
-            _ => Mark::Measured(
-                successor.choice == Some(Choice::Bit(true)),
-                uncertain.cloned(),
-            ),
+            _ => Mark::Measured(successor.choice == Some(Choice::Bit(true)), odds),
         };
         self.with(place, mark)
     }
@@ -65,9 +69,7 @@ impl Trail {
                 Mark::Round => Some(loops.round(place)),
                 Mark::Leave => Some(loops.leave(place)),
                 Mark::Sampled(event) => Some(event.clone()),
-                Mark::Measured(outcome, vector) => {
-                    measured(program.op(place), *outcome, vector.as_ref())?
-                }
+                Mark::Measured(outcome, odds) => measured(program.op(place), *outcome, odds)?,
             };
             let span = program.instructions[place].span;
             steps.extend(event.map(|event| Step { span, event }));
@@ -85,8 +87,12 @@ impl Drop for Trail {
     }
 }
 
-fn measured(op: Op, outcome: bool, vector: Option<&State>) -> Partial<Option<Event>> {
-    let probability = |qubit| vector.map_or(Ok(Num::one()), |v| v.probability(qubit, outcome));
+fn measured(op: Op, outcome: bool, odds: &Odds) -> Partial<Option<Event>> {
+    let probability = |qubit| match odds {
+        Odds::Certain => Ok(Num::one()),
+        Odds::Even => Ok(Num::ratio(1, 2)),
+        Odds::Of(vector) => vector.probability(qubit, outcome),
+    };
     Ok(match op {
         Op::Measure { into, bit, qubit } => Some(Event::Measure {
             variable: into,

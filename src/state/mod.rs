@@ -25,6 +25,7 @@ mod space;
 mod span;
 mod sparse;
 mod split;
+pub mod stabiliser;
 mod table;
 #[cfg(test)]
 mod tests;

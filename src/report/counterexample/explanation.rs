@@ -12,10 +12,10 @@ use crate::core::{Assertion, Footprint};
 use crate::number::Num;
 use crate::print;
 use crate::report::number::finite;
-use crate::report::text::{Style, aligned, decimal};
+use crate::report::text::{Style, aligned, decimal, shortened};
 use crate::report::{Number, Picture, Place};
 use crate::semantics::{
-    self, BrokenClaim, BrokenFormula, ClaimKind, Comparison, Failure, Miss, TermValues,
+    self, BrokenClaim, BrokenFormula, ClaimKind, Comparison, Failure, Miss, PureState, TermValues,
 };
 use crate::source::Span;
 
@@ -64,8 +64,17 @@ impl Explanation {
 
     fn of_claim(broken: &BrokenClaim, starts: usize, setting: Setting) -> Explanation {
         let focus = Footprint::of_assertion(&broken.conjunct).qubits;
-        let end = || Picture::of(&broken.state, &setting.triple.signature, &focus);
-        let (miss, note) = broken.miss.as_ref().map(missed).unwrap_or_default();
+        let signature = &setting.triple.signature;
+        let end = || match broken.state.clone() {
+            PureState {
+                variables,
+                vector: Some(vector),
+            } => Picture::of(&PureState { variables, vector }, signature, &focus),
+            PureState { variables, .. } => Picture::of_floats(&variables, &[], signature),
+        };
+        let (miss, note) = (broken.miss.as_ref())
+            .map(|miss| missed(miss, setting))
+            .unwrap_or_default();
         let origin = (starts > 1)
             .then(|| format!("the path is from state {} of the start", broken.start + 1));
         let failure = match broken.kind {
@@ -101,7 +110,7 @@ impl Explanation {
             .comparison
             .as_ref()
             .map(compared)
-            .or(broken.miss.as_ref().map(missed))
+            .or(broken.miss.as_ref().map(|miss| missed(miss, setting)))
             .unwrap_or_default();
         let mut shown = HashSet::new();
         let terms = broken
@@ -180,7 +189,7 @@ fn place(span: Span, setting: Setting) -> Place {
         .unwrap_or_default()
 }
 
-fn missed(miss: &Miss) -> (Option<f64>, Option<String>) {
+fn missed(miss: &Miss, setting: Setting) -> (Option<f64>, Option<String>) {
     match miss {
         Miss::Distance(distance) => {
             let note = format!(
@@ -190,6 +199,25 @@ fn missed(miss: &Miss) -> (Option<f64>, Option<String>) {
             (finite(*distance), (*distance < SMALL_MISS).then_some(note))
         }
         Miss::Sides(left, right) => sides(left.into(), right.into(), Some(left - right)),
+        Miss::Stabiliser {
+            operator,
+            is_opposite,
+        } => {
+            let (is_negative, letters) = operator.spelt();
+            let names = &setting.triple.signature.qubits;
+            let factors = letters
+                .iter()
+                .map(|(qubit, letter)| format!("{letter:?} {}", names[*qubit]));
+            let product = shortened(&Vec::from_iter(factors).join(" · "), 100);
+            let [wanted, other] = if is_negative {
+                ["-1", "1"]
+            } else {
+                ["1", "-1"]
+            };
+            let found = if *is_opposite { other } else { "either value" };
+            let note = format!("measuring {product} should give {wanted}, and gives {found}");
+            (is_opposite.then_some(1.0), Some(note))
+        }
     }
 }
 

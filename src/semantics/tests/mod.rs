@@ -2,6 +2,7 @@
 
 mod assertions;
 mod cases;
+mod clifford;
 mod laws;
 mod replays;
 mod runs;
