@@ -10,7 +10,7 @@ use super::{BrokenClaim, Choice, Miss, PureState, Witness};
 use crate::budget::{self, Partial, Stop};
 use crate::core::{Assertion, AssertionKind, Atom, Gate, Qubit, Valuation};
 use crate::source::Span;
-use crate::state::stabiliser::{Operator, Stabiliser, generators};
+use crate::state::stabiliser::{Operator, Stabiliser, generators_of_ket};
 
 /// The runs that are tried: the first follows the hint, and chance decides the others.
 const RUNS: u64 = 4;
@@ -236,11 +236,10 @@ impl Run<'_> {
                     .collect(),
             )),
             Atom::Span(qubits, kets) if kets.len() == 1 => {
-                let vector =
-                    crate::state::vector(&kets[0], &self.interpretation.at(&state.variables))?;
+                let names = self.interpretation.at(&state.variables);
                 let placed =
                     |all: Vec<Operator>| all.iter().map(|each| each.placed(qubits)).collect();
-                Ok(generators(&vector)?.map(placed))
+                Ok(generators_of_ket(&kets[0], &names)?.map(placed))
             }
             Atom::Span(..) => Err(beyond("a `span`")),
         }

@@ -4,6 +4,7 @@
 //! the forward interpreter makes one.
 
 mod angles;
+mod counted;
 pub mod deterministic;
 mod enclosure;
 mod loops;

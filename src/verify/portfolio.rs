@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::enclosure::fidelity::Fidelity;
-use super::{Decision, Settings, deterministic, enclosure, probabilistic, symbolic};
+use super::{Decision, Settings, counted, deterministic, enclosure, probabilistic, symbolic};
 use crate::budget::{self, Partial, Stop};
 use crate::core::{Claim, CommandKind, Triple, walk};
 use crate::semantics::{self, Precision};
@@ -18,6 +18,27 @@ const GLANCE: Duration = Duration::from_millis(500);
 /// The verdict on a triple; `Err` is unknown, with the reason. The caller sets the clock and
 /// provides a deep stack.
 pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
+    let as_it_is = || by_its_numbers(triple, settings);
+    let without_loops =
+        || match counted::written_out(triple).map(|plain| by_its_numbers(&plain, settings)) {
+            Some(Ok(Decision::Refuted(found))) => {
+                let confirmed = semantics::replay(triple, found.witness()).ok()??;
+                Some(Decision::Refuted(Box::new(confirmed)))
+            }
+            decided => decided?.ok(),
+        };
+    if settings.plain || !branchings(triple).1 {
+        return as_it_is();
+    }
+    // The methods for loops find invariants, and those without loops scale further.
+    if triple.signature.qubits.len() > FEW_QUBITS && !settings.tidy_invariants {
+        return budget::share(2, without_loops).map_or_else(as_it_is, Ok);
+    }
+    as_it_is().or_else(|reason| without_loops().ok_or(reason))
+}
+
+/// Exact arithmetic or enclosures, whichever suits the angles.
+fn by_its_numbers(triple: &Triple, settings: &Settings) -> Partial<Decision> {
     let exact = || exactly(triple, settings);
     let enclosed = |precision| budget::share(3, || enclosure::decide(triple, precision));
     if settings.plain {
@@ -79,12 +100,10 @@ pub fn exactly(triple: &Triple, settings: &Settings) -> Partial<Decision> {
 
 fn deterministic(triple: &Triple, settings: &Settings) -> Partial<Decision> {
     let explicit = || deterministic::decide(triple, settings);
-    let (branchings, has_loop) = branchings(triple);
-    if settings.plain || has_loop {
+    if settings.plain || branchings(triple).1 {
         return explicit();
     }
-    let is_small = triple.signature.qubits.len() <= FEW_QUBITS && branchings <= FEW_BRANCHINGS;
-    if !is_small {
+    if !is_small(triple) {
         match budget::share(4, || symbolic::decide(triple)) {
             Ok(decision) => return Ok(decision),
             Err(Stop::Timeout) => {}
@@ -98,6 +117,10 @@ fn deterministic(triple: &Triple, settings: &Settings) -> Partial<Decision> {
             _ => Err(reason),
         })
     })
+}
+
+pub fn is_small(triple: &Triple) -> bool {
+    triple.signature.qubits.len() <= FEW_QUBITS && branchings(triple).0 <= FEW_BRANCHINGS
 }
 
 /// The number of places at which a run forks, and whether there is a loop.

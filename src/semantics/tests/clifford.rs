@@ -1,5 +1,7 @@
 //! Runs on a stabiliser state against runs on amplitudes.
 
+use rstest::rstest;
+
 use super::pinned;
 use crate::semantics::program::Program;
 use crate::semantics::{Choice, Event, Failure, Miss, Witness, clifford, replay};
@@ -73,4 +75,27 @@ fn a_graph_state_that_no_vector_holds_is_replayed() {
         panic!("{found:?}");
     };
     assert!(matches!(broken.miss, Some(Miss::Stabiliser { .. })));
+}
+
+#[rstest]
+#[case("|+>^n + |->^n", "", false)]
+#[case("|+>^n + im * |->^n", "S q[0];", false)]
+#[case("|+>^n - im * |->^n", "S q[0];", true)]
+#[case("|+>^n + |->^n", "X q[7];", true)]
+fn a_ket_may_be_short_in_the_other_basis(
+    #[case] ket: &str,
+    #[case] gate: &str,
+    #[case] fails: bool,
+) {
+    let triple = triple(&format!(
+        "const n = 20; qubit q[n]; triple t requires q is |0>^n ensures q is {ket}
+         {{ H q[0]; for i in 1..n {{ CX q[0], q[i]; }} {gate} H q; }}"
+    ));
+    let claims = [triple.assertions().unwrap().1.clone()];
+    let found = clifford::violation(
+        &Program::claiming(&triple.body, &claims),
+        &pinned(&triple),
+        0,
+    );
+    assert_eq!(found.unwrap().is_some(), fails);
 }

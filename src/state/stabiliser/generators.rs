@@ -2,7 +2,8 @@
 
 use super::pauli::{Operator, quarter_turns};
 use crate::budget::{self, Partial, Stop};
-use crate::state::State;
+use crate::core::{Ket, Letter};
+use crate::state::{self, Arguments, State};
 
 const MOST_AMPLITUDES: usize = 4096;
 
@@ -23,6 +24,35 @@ pub fn generators(vector: &State) -> Partial<Option<Vec<Operator>>> {
     }
     all.sort_by_key(|operator| !operator.flips.is_empty());
     Ok(Some(all))
+}
+
+/// The same for a ket, which may be short in the basis of |+> and |-> instead.
+pub fn generators_of_ket(ket: &Ket, at: &dyn Arguments) -> Partial<Option<Vec<Operator>>> {
+    let of = |ket: &Ket| generators(&state::vector(ket, at)?);
+    match (of(ket), &turned(ket)) {
+        (Err(Stop::TooLarge(_)), Some(turned)) => {
+            Ok(of(turned)?.map(|all| all.iter().map(Operator::turned).collect()))
+        }
+        (found, _) => found,
+    }
+}
+
+/// The ket under a Hadamard gate on each qubit, if it is made of literals.
+fn turned(ket: &Ket) -> Option<Ket> {
+    let all = |kets: &[Ket]| kets.iter().map(turned).collect::<Option<Vec<Ket>>>();
+    let letter = |letter: &Letter| match letter {
+        Letter::Zero => Letter::Plus,
+        Letter::One => Letter::Minus,
+        Letter::Plus => Letter::Zero,
+        Letter::Minus => Letter::One,
+    };
+    Some(match ket {
+        Ket::Literal(letters) => Ket::Literal(letters.iter().map(letter).collect()),
+        Ket::Sum(summands) => Ket::Sum(all(summands)?),
+        Ket::Kron(factors) => Ket::Kron(all(factors)?),
+        Ket::Scale(factor, ket) => Ket::Scale(factor.clone(), Box::new(turned(ket)?)),
+        Ket::Basis { .. } | Ket::Param { .. } => return None,
+    })
 }
 
 /// A stabiliser state lies on an affine space. In dense order, its point number y is the first

@@ -13,7 +13,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-pub use self::generators::generators;
+use self::generators::generators;
+pub use self::generators::generators_of_ket;
 pub use self::pauli::Operator;
 use super::State;
 use crate::budget::{self, Partial, Stop};

@@ -51,6 +51,16 @@ impl Operator {
         (phase % 4 == 2, letters.into_iter().collect())
     }
 
+    /// The same operator between two layers of Hadamard gates.
+    pub fn turned(&self) -> Operator {
+        let both = self.flips.iter().filter(|qubit| self.signs.contains(qubit));
+        Operator {
+            phase: (self.phase + 2 * (both.count() % 2) as u8) % 4,
+            flips: self.signs.clone(),
+            signs: self.flips.clone(),
+        }
+    }
+
     /// With `qubits[k]` in the place of k.
     pub fn placed(&self, qubits: &[Qubit]) -> Operator {
         let placed = |list: &[Qubit]| list.iter().map(|&place| qubits[place]).collect();

@@ -8,7 +8,7 @@ use super::question::{self, Certainty, Goal, Question};
 use super::refutation;
 use crate::budget::{self, Partial};
 use crate::core::{Assertion, Claim, Footprint, FormulaKind, Relation, TermKind, Triple};
-use crate::verify::{self, Decision, Settings};
+use crate::verify::{self, Decision, Settings, portfolio, symbolic};
 
 /// The time for a claim that is only a part of what a goal with a loop says, or more than it says.
 const DETOUR: Duration = Duration::from_secs(1);
@@ -80,22 +80,39 @@ pub fn mean(triple: &Triple, goal: &Goal, settings: &Settings) -> bool {
     matches!(is_constant, Ok(Decision::Verified(_))) && budget::share(2, ends)
 }
 
+/// Decides a large triple's bound on a probability, if that is 0 or 1 on every input.
+pub fn bound(triple: &Triple, goal: &Goal) -> Option<Decision> {
+    let Goal::Ensures(formula) = goal else {
+        return None;
+    };
+    if portfolio::is_small(triple) || Certainty::of(formula).is_some() {
+        return None;
+    }
+    let question = Question::without_goal(triple);
+    let enough = Certainty::enough_for(formula).filter(|_| keeps_weight(&question))?;
+    let attempt = || match symbolic::decide(&of_every_state(&question, enough.claim)).ok()? {
+        Decision::Refuted(found) => refutation(triple, found.witness()).ok(),
+        verified => Some(verified),
+    };
+    budget::share(8, attempt)
+}
+
 /// Whether the total weight is 1 at the end, for a simple reason.
 fn keeps_weight(question: &Question) -> bool {
     let has_loop = Footprint::of_block(&question.triple.body).has_loop;
     !question.subdistribution && (!has_loop || termination::counts_to_an_end(question))
 }
 
-/// A claim about every end state, under the part of `requires` that speaks of every start.
 fn surely(question: &Question, ensures: Assertion, settings: &Settings) -> Partial<Decision> {
+    verify::decide(&of_every_state(question, ensures), settings)
+}
+
+/// A claim about every end state, under the part of `requires` that speaks of every start.
+fn of_every_state(question: &Question, ensures: Assertion) -> Triple {
     let of_parameters = question.hypotheses.iter().filter_map(question::stateless);
     let requires = Assertion::and(question.certainties.iter().cloned().chain(of_parameters));
-    let claim = Claim::Deterministic { requires, ensures };
-    verify::decide(
-        &Triple {
-            claim,
-            ..question.triple.clone()
-        },
-        settings,
-    )
+    Triple {
+        claim: Claim::Deterministic { requires, ensures },
+        ..question.triple.clone()
+    }
 }

@@ -66,9 +66,15 @@ pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
         None => {}
     }
     let (mut opening, mut doubt) = (Opening::default(), None);
+    let is_single = goals.len() == 1;
     for goal in goals {
         if certain::mean(triple, &goal, settings) {
             continue;
+        }
+        match certain::bound(triple, &goal) {
+            Some(Decision::Verified(_)) if !is_single => continue,
+            Some(decision) => return Ok(decision),
+            None => {}
         }
         match infinite::bounds::settle(Question::new(triple, goal), &mut opening) {
             Ok(None) => {}

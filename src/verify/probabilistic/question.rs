@@ -143,40 +143,58 @@ pub struct Certainty {
 impl Certainty {
     /// Recognises a deterministic conjunct, `Pr(φ) == 0`, `Pr(φ) == 1` and `Obs(Q) == 1`.
     pub fn of(formula: &Formula) -> Option<Certainty> {
-        let certainty = |claim, has_whole_weight| {
-            Some(Certainty {
-                claim,
-                has_whole_weight,
-            })
-        };
-        let (relation, left, right) = match &formula.kind {
-            FormulaKind::Surely(claim) => return certainty(claim.clone(), false),
-            FormulaKind::Compare(relation, left, right) => (*relation, left, right),
-            _ => return None,
-        };
-        let constant = |side: &Term| {
-            if let TermKind::Value(value) = side.kind() {
-                value.as_constant()
-            } else {
-                None
-            }
-        };
-        let (term, bound, orientation) = match constant(right) {
-            Some(bound) => (left, bound, 1),
-            None => (right, constant(left)?, -1),
-        };
-        let admits = |sign: i8| relation.admits((sign * orientation).cmp(&0));
-        let is_none = bound.is_zero() && admits(0) && !admits(1);
-        let is_all = bound == Num::one() && admits(0) && !admits(-1);
-        match term.kind() {
-            TermKind::Probability(condition) if is_none => certainty(condition.negated(), false),
-            TermKind::Probability(condition) if is_all => certainty(condition.clone(), true),
-            TermKind::Observation(projector, condition) if is_all => certainty(
-                Assertion::and([condition.clone(), inside(projector, term)]),
-                true,
-            ),
+        if let FormulaKind::Surely(claim) = &formula.kind {
+            return Some(Certainty {
+                claim: claim.clone(),
+                has_whole_weight: false,
+            });
+        }
+        let (term, relation, bound) = bounded_term(formula)?;
+        let admits = |sign: i8| relation.admits(sign.cmp(&0));
+        match admits(0) {
+            true if bound.is_zero() && !admits(1) => Certainty::at_extreme(term, false),
+            true if bound.is_one() && !admits(-1) => Certainty::at_extreme(term, true),
             _ => None,
         }
+    }
+
+    /// One that implies a bound such as `Pr(φ) > 0.99`.
+    pub fn enough_for(formula: &Formula) -> Option<Certainty> {
+        let (term, relation, bound) = bounded_term(formula)?;
+        let holds_at =
+            |&is_all: &bool| relation.holds(&i64::from(is_all).into(), &bound) == Ok(true);
+        Certainty::at_extreme(term, [true, false].into_iter().find(holds_at)?)
+    }
+
+    /// That the term is 1, or else that it is 0.
+    fn at_extreme(term: &Term, is_all: bool) -> Option<Certainty> {
+        let claim = match term.kind() {
+            TermKind::Probability(condition) if is_all => condition.clone(),
+            TermKind::Probability(condition) => condition.negated(),
+            TermKind::Observation(projector, condition) if is_all => {
+                Assertion::and([condition.clone(), inside(projector, term)])
+            }
+            _ => return None,
+        };
+        Some(Certainty {
+            claim,
+            has_whole_weight: is_all,
+        })
+    }
+}
+
+/// A comparison with a constant, turned so that the constant is on the right.
+fn bounded_term(formula: &Formula) -> Option<(&Term, Relation, Num)> {
+    let FormulaKind::Compare(relation, left, right) = &formula.kind else {
+        return None;
+    };
+    let constant = |side: &Term| match side.kind() {
+        TermKind::Value(value) => value.as_constant(),
+        _ => None,
+    };
+    match constant(right) {
+        Some(bound) => Some((left, *relation, bound)),
+        None => Some((right, relation.mirrored(), constant(left)?)),
     }
 }
 

@@ -2,12 +2,16 @@
 //!
 //! Both branches of an `if` are run, each under its guard, and the variables are joined.
 
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+
 use super::declined;
 use super::engine::Engine;
 use super::logic::{Assignment, Bit, Integer, Logic};
 use super::store::{Layer, Store, WIDEST};
 use crate::budget::{self, Partial};
-use crate::core::{Assertion, Command, CommandKind, Expr, Qubit, Var};
+use crate::core::{Assertion, Base, Command, CommandKind, Expr, Gate, Qubit, Var};
 use crate::number::Num;
 use crate::semantics::Choice;
 
@@ -135,7 +139,13 @@ impl<'a, E: Engine> Machine<'a, E> {
         if !block.is_empty() {
             let (guard, condition) = (self.logic.reduce(guard), self.logic.reduce(condition));
             let guard = self.logic.and(&guard, &condition);
-            self.run(block, &guard)?;
+            let (turns, core) = match guard.is(true) || guard.is(false) {
+                true => (Vec::new(), block.into()),
+                false => conjugated(block),
+            };
+            self.apply_all(turns.iter().cloned())?;
+            self.run(&core, &guard)?;
+            self.apply_all(turns.iter().rev().map(Gate::inverse))?;
         }
         Ok(self.store.close_branch())
     }
@@ -168,4 +178,38 @@ impl<'a, E: Engine> Machine<'a, E> {
         self.events.push((guard.clone(), Event::Sample(picks)));
         Ok(())
     }
+}
+
+/// A run of gates as V, a core and V†, for changes of basis V. Those need no guard, as they cancel
+/// where the core does not run.
+fn conjugated(block: &[Command]) -> (Vec<Gate>, Cow<'_, [Command]>) {
+    let Some(gates) = block
+        .iter()
+        .map(Command::gate)
+        .collect::<Option<Vec<&Gate>>>()
+    else {
+        return (Vec::new(), block.into());
+    };
+    let mut wires: FxHashMap<Qubit, Vec<usize>> = FxHashMap::default();
+    for (place, gate) in gates.iter().enumerate() {
+        gate.qubits()
+            .for_each(|qubit| wires.entry(qubit).or_default().push(place));
+    }
+    let (mut turns, mut is_outside) = (Vec::new(), vec![false; gates.len()]);
+    for wire in wires.values() {
+        let mut wire = &wire[..];
+        while let &[first, ref inner @ .., last] = wire
+            && matches!(gates[first].unitary.base, Base::H | Base::S | Base::Sx)
+            && gates[first].controls.is_empty()
+            && gates[first].inverse() == *gates[last]
+        {
+            turns.push(gates[first].clone());
+            (is_outside[first], is_outside[last], wire) = (true, true, inner);
+        }
+    }
+    let core = block
+        .iter()
+        .zip(is_outside)
+        .filter(|(_, is_outside)| !is_outside);
+    (turns, core.map(|(command, _)| command.clone()).collect())
 }

@@ -116,6 +116,12 @@ pub fn program(random: &mut Generator, most: usize, odds: Option<usize>) -> Stri
             let [first, second] = [0, 1].map(|_| program(random, 2, odds));
             format!("if {} {{ {first} }} else {{ {second} }}", random.guard())
         }
+        8 => {
+            let (first, second) = (random.qubit(), random.qubit());
+            let (turn, back) = random.pick(&[("H", "H"), ("S", "Sdg"), ("SX", "SXdg"), ("S", "S")]);
+            let (guard, core) = (random.guard(), gate(random, odds));
+            format!("if {guard} {{ H {first}; {turn} {second}; {core} {back} {second}; H {first}; }}")
+        }
         _ => gate(random, odds),
     };
     (0..=random.below(most))
