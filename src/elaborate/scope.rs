@@ -238,6 +238,12 @@ impl Scope {
             let help = format!(
                 "a gate's qubits follow without parentheses: `{text}{angles} {operands};`; a procedure is declared above its use"
             );
+            let help = match (gate.parameters(), gate.qubits(), call.arguments.len()) {
+                (0, 1, 2..) => {
+                    format!("write `{text} a; {text} b;`, or for a list `{text}() (a, b);`")
+                }
+                _ => help,
+            };
             return Err(Diagnostic::new(*span, message).with_help(help));
         }
         let declared_at = match gate {

@@ -8,6 +8,7 @@ mod counted;
 pub mod deterministic;
 mod enclosure;
 mod loops;
+mod narrowed;
 mod plain;
 mod portfolio;
 pub mod probabilistic;

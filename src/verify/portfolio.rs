@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use super::enclosure::fidelity::Fidelity;
-use super::{Decision, Settings, counted, deterministic, enclosure, probabilistic, symbolic};
+use super::{
+    Decision, Settings, counted, deterministic, enclosure, narrowed, probabilistic, symbolic,
+};
 use crate::budget::{self, Partial, Stop};
 use crate::core::{Claim, CommandKind, Triple, walk};
 use crate::semantics::{self, Precision};
@@ -15,9 +17,20 @@ const FEW_BRANCHINGS: usize = 16;
 /// What exact arithmetic gets on a deep circuit before enclosures are tried.
 const GLANCE: Duration = Duration::from_millis(500);
 
+const LAST_RESORT: Duration = Duration::from_secs(3);
+
 /// The verdict on a triple; `Err` is unknown, with the reason. The caller sets the clock and
 /// provides a deep stack.
 pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
+    as_a_whole(triple, settings).or_else(|reason| {
+        let narrow = || narrowed::refutation(triple, |narrower| as_a_whole(narrower, settings));
+        let refuted = is_small(triple).then(|| budget::within(LAST_RESORT, narrow));
+        refuted.flatten().ok_or(reason)
+    })
+}
+
+/// The same without the search among small values.
+pub fn as_a_whole(triple: &Triple, settings: &Settings) -> Partial<Decision> {
     let as_it_is = || by_its_numbers(triple, settings);
     let without_loops =
         || match counted::written_out(triple).map(|plain| by_its_numbers(&plain, settings)) {

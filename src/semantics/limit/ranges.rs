@@ -144,6 +144,11 @@ impl<'a> Ranges<'a> {
                 let two = Amount::Exact(2.into());
                 self.bounds(left)?.combined(Operator::Power, &two)
             }
+            Expr::Binary(Operator::Power, base, exponent)
+                if **base == Expr::int(-1) && is_whole(exponent) =>
+            {
+                Ok(Amount::between(Some(-Num::one()), Some(Num::one())))
+            }
             // Integers are real, whatever else is known of them.
             Expr::Binary(
                 operator @ (Operator::Div | Operator::Mod | Operator::Bit),
@@ -165,5 +170,15 @@ impl<'a> Ranges<'a> {
             true => Ok(factor),
             false => factor.hull(&Amount::Exact(Num::zero())),
         }
+    }
+}
+
+/// Whether it is a polynomial in variables with integer coefficients.
+fn is_whole(expr: &Expr) -> bool {
+    match expr {
+        Expr::Int(_) | Expr::Var(_) => true,
+        Expr::Sum(summands) => summands.iter().all(is_whole),
+        Expr::Binary(Operator::Times, left, right) => is_whole(left) && is_whole(right),
+        _ => false,
     }
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use num_bigint::BigInt;
 
-use super::facts::{Facts, MOST_CASES, SOME_CASES, Uses};
+use super::facts::{Facts, MOST_CASES, Uses};
 use super::residues::{self, Replacement, Residues};
 use crate::budget::{Partial, Stop};
 use crate::core::{Atom, Expr, Footprint, Gate, Ket};
@@ -93,7 +93,7 @@ pub fn residue(value: &Expr, width: usize, store: &Store) -> Partial<Term> {
         .rem_euclid(Term::int(BigInt::from(1) << width)))
 }
 
-/// Splits on the names in some expressions, or where those have many values, on their residues.
+/// Splits on the names in some expressions, or where those are more than bits, on their residues.
 fn of_exprs(
     exprs: &[&Expr],
     replacement: Replacement,
@@ -103,7 +103,7 @@ fn of_exprs(
 ) -> Partial<Vec<Case<Residues>>> {
     let mut names = Footprint::default();
     exprs.iter().for_each(|expr| names.add_expr(expr));
-    match of_names(&names, &[], SOME_CASES, store, facts, uses) {
+    match of_names(&names, None, 2, store, facts, uses) {
         Err(Stop::TooLarge(_)) => {}
         split => return split,
     }
@@ -119,8 +119,8 @@ fn of_exprs(
             })
         }));
     }
-    match of_names(&others, &parts, MOST_CASES, store, facts, uses) {
-        Err(_) if !parts.is_empty() => of_names(&names, &[], MOST_CASES, store, facts, uses),
+    match of_names(&others, Some(&parts), MOST_CASES, store, facts, uses) {
+        Err(_) if !parts.is_empty() => of_names(&names, None, MOST_CASES, store, facts, uses),
         split => split,
     }
 }
@@ -128,7 +128,7 @@ fn of_exprs(
 /// Each name and each part may have `most` values.
 fn of_names(
     names: &Footprint,
-    parts: &[Expr],
+    parts: Option<&[Expr]>,
     most: usize,
     store: &Store,
     facts: &mut Facts,
@@ -149,7 +149,7 @@ fn of_names(
         .chain(parameters.iter().map(|p| p.1))
         .chain(bounds.iter().map(|b| b.1))
         .map(Ok)
-        .chain(parts.iter().map(|part| store.integer(part)))
+        .chain(parts.into_iter().flatten().map(|part| store.integer(part)))
         .collect::<Partial<_>>()?;
     if terms.iter().any(|term| term.sort() != Sort::Int) {
         return Err(Stop::undecided(
@@ -174,7 +174,7 @@ fn of_names(
         Case {
             condition,
             store,
-            value: Residues(parts.iter().cloned().zip(values).collect()),
+            value: Residues(parts.map(|parts| parts.iter().cloned().zip(values).collect())),
         }
     };
     Ok(combinations(&terms, most, facts, uses)?

@@ -11,8 +11,8 @@ use crate::smt::{Node, Op, Query, Term};
 
 /// The most values that one integer is split into.
 pub const MOST_CASES: usize = 1024;
-/// This many are listed before any other way is looked for.
-pub const SOME_CASES: usize = 16;
+/// After so many, the solver is asked whether there is one far away.
+const SOME_CASES: usize = 16;
 /// Up to this many values are all taken, without asking which are possible.
 const FEW_CASES: usize = 8;
 

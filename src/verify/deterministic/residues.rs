@@ -1,5 +1,5 @@
 //! The parts of an expression that have few values although their names have many: `x % 3`,
-//! `bit(x, 0)`, the parity of the exponent in `(-1)^x`, and the residue that matters in `sin(pi * x)`.
+//! `bit(x, 0)`, and the residue that matters in `(-1)^x`, `im^x` or `sin(pi * x)`.
 
 use std::borrow::Cow;
 
@@ -17,8 +17,8 @@ pub type Image<'a> = &'a mut dyn FnMut(&Expr) -> Option<Expr>;
 /// [`replaced`] or [`replaced_in_argument`].
 pub type Replacement = fn(&Expr, Image) -> Expr;
 
-/// A value for each such part.
-pub struct Residues(pub Vec<(Expr, BigInt)>);
+/// A value for each such part. `None` leaves all expressions as they are.
+pub struct Residues(pub Option<Vec<(Expr, BigInt)>>);
 
 impl Residues {
     pub fn expr(&self, expr: &Expr) -> Expr {
@@ -26,17 +26,17 @@ impl Residues {
     }
 
     fn with(&self, replacement: Replacement, expr: &Expr) -> Expr {
-        if self.0.is_empty() {
+        let Some(values) = &self.0 else {
             return expr.clone();
-        }
+        };
         replacement(expr, &mut |part| {
-            let known = self.0.iter().find(|(own, _)| own == part);
+            let known = values.iter().find(|(own, _)| own == part);
             known.map(|(_, value)| Expr::Int(value.clone()))
         })
     }
 
     pub fn gate<'g>(&self, gate: &'g Gate) -> Cow<'g, Gate> {
-        if self.0.is_empty() || gate.unitary.is_constant() {
+        if self.0.is_none() || gate.unitary.is_constant() {
             return Cow::Borrowed(gate);
         }
         let arguments = gate
@@ -61,13 +61,15 @@ pub fn replaced(expr: &Expr, image: Image) -> Expr {
         Expr::Binary(Operator::Mod | Operator::Bit, ..) => {
             image(expr).unwrap_or_else(|| expr.clone())
         }
-        Expr::Binary(Operator::Power, base, exponent) if **base == Expr::int(-1) => {
-            let parity = Expr::binary(Operator::Mod, Expr::clone(exponent), Expr::int(2));
-            image(&parity).map_or_else(
+        Expr::Binary(Operator::Power, base, exponent) if order(base).is_some() => {
+            let order = order(base).unwrap_or(1);
+            let residue = Expr::binary(Operator::Mod, Expr::clone(exponent), Expr::int(order));
+            image(&residue).map_or_else(
                 || expr.clone(),
-                |parity| Expr::binary(Operator::Power, Expr::int(-1), parity),
+                |residue| Expr::binary(Operator::Power, Expr::clone(base), residue),
             )
         }
+        _ if is_zero(expr) => Expr::int(0),
         Expr::Binary(operator, left, right) => {
             Expr::binary(*operator, replaced(left, image), replaced(right, image))
         }
@@ -93,8 +95,8 @@ pub fn replaced_in_argument(angle: &Expr, image: Image) -> Expr {
 
 /// The same, but the value may change by a whole multiple of `period`.
 fn up_to(period: &Num, expr: &Expr, image: Image) -> Expr {
-    if expr.as_constant().is_some() {
-        return expr.clone();
+    if expr.as_constant().is_some() || is_zero(expr) {
+        return replaced(expr, image);
     }
     let modulus = period.as_rational().map(|ratio| ratio.numer().abs());
     if let Some(modulus) =
@@ -127,5 +129,24 @@ fn up_to(period: &Num, expr: &Expr, image: Image) -> Expr {
             None => replaced(expr, image),
         },
         _ => replaced(expr, image),
+    }
+}
+
+/// The least power of a constant that is 1, if it is low.
+fn order(base: &Expr) -> Option<usize> {
+    const HIGHEST: usize = 64;
+    let base = base
+        .as_constant()
+        .filter(|base| base.size() <= 4 && base.norm_sqr().is_one())?;
+    let powers = std::iter::successors(Some(base.clone()), |power| Some(power * &base));
+    Some(1 + powers.take(HIGHEST).position(|power| power.is_one())?)
+}
+
+/// Whether it is a product with the factor 0, as the first summand of a Fourier sum is.
+fn is_zero(expr: &Expr) -> bool {
+    match expr {
+        Expr::Binary(Operator::Times, left, right) => is_zero(left) || is_zero(right),
+        Expr::Binary(Operator::Over, left, _) => is_zero(left),
+        _ => *expr == Expr::int(0),
     }
 }

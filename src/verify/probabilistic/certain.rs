@@ -8,7 +8,7 @@ use super::question::{self, Certainty, Goal, Question};
 use super::refutation;
 use crate::budget::{self, Partial};
 use crate::core::{Assertion, Claim, Footprint, FormulaKind, Relation, TermKind, Triple};
-use crate::verify::{self, Decision, Settings, portfolio, symbolic};
+use crate::verify::{Decision, Settings, portfolio, symbolic};
 
 /// The time for a claim that is only a part of what a goal with a loop says, or more than it says.
 const DETOUR: Duration = Duration::from_secs(1);
@@ -104,7 +104,7 @@ fn keeps_weight(question: &Question) -> bool {
 }
 
 fn surely(question: &Question, ensures: Assertion, settings: &Settings) -> Partial<Decision> {
-    verify::decide(&of_every_state(question, ensures), settings)
+    portfolio::as_a_whole(&of_every_state(question, ensures), settings)
 }
 
 /// A claim about every end state, under the part of `requires` that speaks of every start.

@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use crate::budget;
 use crate::core::{
-    Assertion, AssertionKind, Claim, Command, CommandKind, Expr, Formula, Loop, Relation, Triple,
-    Var, Variable, walk,
+    Assertion, AssertionKind, Block, Claim, Command, CommandKind, Expr, Formula, Loop, Relation,
+    Triple, Var, Variable, walk,
 };
 use crate::verify::probabilistic::answer::answer;
 use crate::verify::probabilistic::evaluate::Opening;
 use crate::verify::probabilistic::question::{Goal, Question, stateless};
-use crate::verify::{self, Decision, Settings};
+use crate::verify::{Decision, Settings, portfolio};
 
 /// Each attempt gets one part in so many of the time.
 const PARTS: u32 = 16;
@@ -28,6 +28,74 @@ struct Prover<'a> {
 
 /// Whether the body has a counted loop, and provably ends with probability 1 from every state.
 pub fn counts_to_an_end(question: &Question) -> bool {
+    let with_order = |relation| {
+        let triple = ordered(question, relation)?;
+        Some(has_ranks(&Question {
+            triple: &triple,
+            ..question.clone()
+        }))
+    };
+    has_ranks(question)
+        || [Relation::Less, Relation::Greater]
+            .into_iter()
+            .find_map(with_order)
+            == Some(true)
+}
+
+/// The triple with `relation` for the `!=` in its guards, if no run can tell the difference.
+fn ordered(question: &Question, relation: Relation) -> Option<Triple> {
+    let mut is_changed = false;
+    let body = with_ordered_guards(&question.triple.body, relation, &mut is_changed);
+    let of_parameters = question.hypotheses.iter().filter_map(stateless);
+    let requires = Assertion::and(of_parameters.chain([question.assumption()]));
+    let triple = |claim| Triple {
+        body: body.clone(),
+        claim,
+        ..question.triple.clone()
+    };
+    let check = triple(Claim::Deterministic {
+        requires,
+        ensures: Assertion::constant(true),
+    });
+    let holds = || portfolio::as_a_whole(&check, &Settings::default());
+    (is_changed && matches!(budget::share(PARTS, holds), Ok(Decision::Verified(_))))
+        .then(|| triple(question.triple.claim.clone()))
+}
+
+/// Each changed loop gets the invariant under which its two guards agree.
+fn with_ordered_guards(block: &[Command], relation: Relation, is_changed: &mut bool) -> Block {
+    let mut changed = |command: &Command| match &command.kind {
+        CommandKind::If(guard, first, second) => {
+            let [first, second] =
+                [first, second].map(|arm| with_ordered_guards(arm, relation, is_changed));
+            CommandKind::If(guard.clone(), first, second)
+        }
+        CommandKind::While(repeated) => {
+            let mut repeated = Loop {
+                body: with_ordered_guards(&repeated.body, relation, is_changed),
+                ..Loop::clone(repeated)
+            };
+            if let AssertionKind::Compare(Relation::NotEqual, left, right) = repeated.guard.kind() {
+                let compare = |relation| Assertion::compare(relation, left.clone(), right.clone());
+                repeated
+                    .invariants
+                    .push(compare(relation.mirrored().opposite()));
+                (repeated.guard, *is_changed) = (compare(relation), true);
+            }
+            CommandKind::While(Arc::new(repeated))
+        }
+        other => other.clone(),
+    };
+    block
+        .iter()
+        .map(|command| Command {
+            kind: changed(command),
+            ..*command
+        })
+        .collect()
+}
+
+fn has_ranks(question: &Question) -> bool {
     let mut is_counted = false;
     walk(&question.triple.body, &mut |command| {
         is_counted |= matches!(&command.kind, CommandKind::While(repeated) if !ranks(&repeated.guard).is_empty());
@@ -146,7 +214,10 @@ impl Prover<'_> {
             ..self.triple.clone()
         };
         matches!(
-            budget::share(PARTS, || verify::decide(&round, &Settings::default())),
+            budget::share(PARTS, || portfolio::as_a_whole(
+                &round,
+                &Settings::default()
+            )),
             Ok(Decision::Verified(_))
         )
     }

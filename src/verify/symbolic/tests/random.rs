@@ -120,7 +120,9 @@ pub fn program(random: &mut Generator, most: usize, odds: Option<usize>) -> Stri
             let (first, second) = (random.qubit(), random.qubit());
             let (turn, back) = random.pick(&[("H", "H"), ("S", "Sdg"), ("SX", "SXdg"), ("S", "S")]);
             let (guard, core) = (random.guard(), gate(random, odds));
-            format!("if {guard} {{ H {first}; {turn} {second}; {core} {back} {second}; H {first}; }}")
+            format!(
+                "if {guard} {{ H {first}; {turn} {second}; {core} {back} {second}; H {first}; }}"
+            )
         }
         _ => gate(random, odds),
     };
