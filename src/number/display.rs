@@ -151,6 +151,7 @@ impl Printer<'_> {
                 Atom::Pi => "pi".into(),
                 Atom::Angle(id) => (self.name)(*id),
                 Atom::Ln(number) => format!("ln({})", self.number(number)),
+                Atom::Held(number) => format!("({})", self.number(number)),
                 Atom::Arg(point) => format!("arccos({})", self.number(&point.re())),
                 Atom::Sqrt { radicand, .. } => format!("sqrt({})", self.number(radicand)),
             };

@@ -205,6 +205,7 @@ impl Evaluation {
             Atom::Pi => Disc::pi(bits)?,
             Atom::Angle(id) => sample(*id, bits),
             Atom::Ln(number) => self.number(number)?.ln(bits)?,
+            Atom::Held(number) => self.number(number)?,
             Atom::Arg(number) => self.number(number)?.ln(bits)?.times_i().neg(),
             Atom::Sqrt { radicand, .. } => self.number(radicand)?.sqrt(bits)?,
         };

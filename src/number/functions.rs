@@ -107,6 +107,16 @@ impl Num {
         self.sin()?.div(&self.cos()?)
     }
 
+    /// The same real constant as a single term. Products of such stay short, but cancel less.
+    pub fn held(&self) -> Partial<Num> {
+        self.nesting()?;
+        Ok(match self.sign()? {
+            Ordering::Equal => Num::zero(),
+            Ordering::Greater => Num::atom(Atom::Held(Key(self.clone()))),
+            Ordering::Less => -Num::atom(Atom::Held(Key(-self))),
+        })
+    }
+
     /// The logarithm of a positive constant.
     pub fn ln(&self) -> Partial<Num> {
         if self.sign()?.is_le() {

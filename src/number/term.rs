@@ -46,6 +46,8 @@ pub enum Atom {
     Ln(Key),
     /// The argument of a constant on the unit circle, strictly inside the first quadrant.
     Arg(Key),
+    /// A positive constant that products do not multiply out.
+    Held(Key),
     /// The root of a positive constant that is no quotient; its power is always 1.
     /// It sorts after the roots inside it, whose `depth` is less.
     Sqrt {
@@ -101,7 +103,9 @@ impl Monomial {
     pub fn arguments(&self) -> impl Iterator<Item = &Num> {
         let atoms = self.factors().iter().filter_map(|(atom, _)| match atom {
             Atom::Pi | Atom::Angle(_) => None,
-            Atom::Ln(key) | Atom::Arg(key) | Atom::Sqrt { radicand: key, .. } => Some(&key.0),
+            Atom::Ln(key) | Atom::Arg(key) | Atom::Held(key) | Atom::Sqrt { radicand: key, .. } => {
+                Some(&key.0)
+            }
         });
         atoms.chain(Some(&self.exponent.0).filter(|exponent| !exponent.is_zero()))
     }

@@ -3,6 +3,7 @@
 //! An integer is kept as a sum of unknown outcomes with coefficients. That settles `c == 5` or
 //! `c < 100` after a few bits, whichever way the register is read.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
@@ -23,6 +24,9 @@ const HIGHEST_BIT: usize = 1 << 16;
 /// Not known yet; with the measurement to look at next, if one is known to have a say.
 #[derive(Clone, Copy, Debug)]
 pub struct Open(pub Option<Place>);
+
+/// For a measurement, a number that grows with the work that is needed before it.
+pub type Delay<'a> = &'a dyn Fn(Place) -> usize;
 
 /// `constant` plus, for each measurement that gives 1, its coefficient.
 #[derive(Clone, Debug, Default)]
@@ -180,14 +184,20 @@ impl Shape {
         self.combined(Operator::Times, Shape::Known(-Num::one()))
     }
 
-    fn against_zero(self, relation: Relation) -> Partial<Result<bool, Open>> {
+    fn against_zero(self, relation: Relation, delay: Delay) -> Partial<Result<bool, Open>> {
         let digits = match self {
             Shape::Known(value) => return relation.holds(&value, &Num::zero()).map(Ok),
             Shape::Open(open) => return Ok(Err(open)),
             Shape::Digits(digits) => digits,
         };
-        if matches!(relation, Relation::Equal | Relation::NotEqual) && digits.misses_zero() {
-            return Ok(Ok(relation == Relation::NotEqual));
+        if matches!(relation, Relation::Equal | Relation::NotEqual) {
+            // Any digit can settle an equation, so the cheapest is asked for.
+            let cheapest = (digits.coefficients.iter())
+                .max_by_key(|(place, size)| (Reverse(delay(*place)), size.magnitude()));
+            return Ok(match digits.misses_zero() {
+                true => Ok(relation == Relation::NotEqual),
+                false => Err(Open(cheapest.map(|&(place, _)| place))),
+            });
         }
         let (least, greatest) = digits.least_and_greatest();
         let range = Amount::between(Some(least.into()), Some(greatest.into()));
@@ -200,6 +210,7 @@ impl Shape {
 pub struct Forecast<'a> {
     now: Names<'a>,
     rewritten: FxHashMap<Var, Shape>,
+    pub delay: Delay<'a>,
 }
 
 impl<'a> Forecast<'a> {
@@ -215,6 +226,7 @@ impl<'a> Forecast<'a> {
         let mut forecast = Forecast {
             now: interpretation.at(variables),
             rewritten: FxHashMap::default(),
+            delay: &|_| 0,
         };
         for place in program.instructions[from].horizon..program.end() {
             let Some(var) = program.op(place).written() else {
@@ -286,7 +298,7 @@ impl<'a> Forecast<'a> {
             AssertionKind::Constant(truth) => Ok(*truth),
             AssertionKind::Compare(relation, left, right) => {
                 let parts = vec![self.shape(left)?, self.shape(right)?.negated()?];
-                Shape::sum(parts).against_zero(*relation)?
+                Shape::sum(parts).against_zero(*relation, self.delay)?
             }
             AssertionKind::Not(operand) => self.truth(operand)?.map(|truth| !truth),
             AssertionKind::And(operands) => self.any_is(false, operands)?.map(|found| !found),

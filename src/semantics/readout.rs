@@ -144,7 +144,12 @@ impl<'a> Readout<'a> {
         outcomes: &mut BTreeMap<Place, bool>,
     ) -> Partial<Num> {
         let shape = {
-            let forecast = self.forecast(self.flow.stop, branch, outcomes)?;
+            let delay = |place| match self.flow.program.op(place) {
+                Op::Measure { qubit, .. } => vector.delay(qubit),
+                _ => 0,
+            };
+            let mut forecast = self.forecast(self.flow.stop, branch, outcomes)?;
+            forecast.delay = &delay;
             match forecast.truth(&self.observable.condition)? {
                 Ok(false) => return Ok(Num::zero()),
                 Ok(true) => forecast.shape(&self.observable.factor)?,

@@ -218,6 +218,14 @@ impl State {
         self.lazy().product.qubits()
     }
 
+    /// How far into the waiting gates a measurement of this qubit reaches.
+    pub fn delay(&self, qubit: Qubit) -> usize {
+        self.lazy()
+            .agenda
+            .last_change(qubit)
+            .map_or(0, |serial| serial + 1)
+    }
+
     pub fn is_null(&self) -> Partial<bool> {
         self.lazy().product.scale.vanishes()
     }

@@ -22,7 +22,7 @@ pub fn too_many_amplitudes() -> Stop {
 fn too_many_terms() -> Stop {
     Stop::too_large(
         "the exact amplitudes grow too long; use angles that are simple multiples of pi, \
-         or state a bound with a tolerance",
+         state a bound rather than an equation, or try a smaller size",
     )
 }
 
@@ -273,7 +273,24 @@ impl Scale {
         Ok(image)
     }
 
+    /// A product of real constants that is too long to multiply out keeps its factors.
     pub fn value(&self) -> Partial<Num> {
+        let held = |factor: &Num| match factor.size() {
+            ..=1 => Ok(factor.clone()),
+            _ => factor.held(),
+        };
+        self.expanded().or_else(|stop| match stop {
+            Stop::TooLarge(_) => {
+                let factors: Partial<Vec<Num>> = self.factors().map(held).collect();
+                factors
+                    .map(|factors| factors.into_iter().product())
+                    .map_err(|_| stop)
+            }
+            _ => Err(stop),
+        })
+    }
+
+    fn expanded(&self) -> Partial<Num> {
         self.rest
             .iter()
             .try_fold(self.head.clone(), |product, factor| {

@@ -250,3 +250,13 @@ fn angles_are_found_and_replaced() {
     assert!(at("pi/2").is_err());
     assert!(number.sign().is_err());
 }
+
+#[test]
+fn a_held_number_keeps_its_value() {
+    let (first, second) = (num("cos(pi/16) - 1"), num("1 + sin(pi/32)"));
+    let held = first.held().unwrap() * second.held().unwrap() * second.held().unwrap();
+    let plain = &first * &second * &second;
+    assert!((held.to_c64() - plain.to_c64()).norm() < 1e-15);
+    assert!((num(&held.to_string()) - plain).vanishes().unwrap());
+    assert!(num("1 + im").held().is_err());
+}

@@ -58,6 +58,11 @@ impl Explanation {
             Failure::Formula(broken) => Explanation::of_formula(broken, setting),
         };
         explanation.start = Start::of(found.witness(), setting.triple);
+        if setting.is_equivalence && explanation.end.is_some() {
+            explanation.failure = "this circuit and the other differ on that start".into();
+            let note = "`end` is after the first circuit and the inverse of the second, and should be the start";
+            explanation.notes.insert(0, note.into());
+        }
         explanation.notes.extend(advice(explanation.miss, setting));
         explanation
     }

@@ -153,7 +153,7 @@ fn of_names(
         .collect::<Partial<_>>()?;
     if terms.iter().any(|term| term.sort() != Sort::Int) {
         return Err(Stop::undecided(
-            "a state or a gate depends on a `real` parameter; make it an `angle`",
+            "a state or a gate depends on a `real` parameter; use a `state` parameter, or the cosine and sine of an `angle`",
         ));
     }
     let case = |(condition, values): (Term, Vec<BigInt>)| {

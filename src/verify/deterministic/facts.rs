@@ -134,7 +134,7 @@ fn enumerate(term: Term, facts: Term, most: usize) -> Partial<Vec<BigInt>> {
     let too_many = || {
         Stop::too_large(format!(
             "a state or a gate depends on an integer with over {most} possible values; \
-             bound it in `requires`"
+             bound it more tightly in `requires`"
         ))
     };
     let query = Query::new("A further value of an integer on which a state or a gate depends");

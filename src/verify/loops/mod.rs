@@ -306,9 +306,14 @@ impl<'a> Portfolio<'a> {
     }
 
     fn unknown(&self, is_late: bool) -> Stop {
-        let reason = match (&self.reason, loops(self.instance).is_empty()) {
+        let loops = loops(self.instance);
+        let is_annotated = loops
+            .iter()
+            .all(|(_, repeated)| !repeated.invariants.is_empty());
+        let reason = match (&self.reason, loops.is_empty()) {
             _ if self.is_hopeless => "the claim is not proved for all values of the `angle` and `state` parameters, and none that was tried breaks it; fix those parameters".into(),
             (Some(reason), _) => reason.to_string(),
+            (None, false) if is_annotated => "the invariants were neither proved nor refuted, and no counterexample was found; simplify their arithmetic".into(),
             (None, false) => "no invariant was found, and no counterexample; give each loop an `invariant`".into(),
             (None, true) => "a `[while …]` in an assertion is neither proved nor refuted; bound its rounds in `requires`, or state it as a triple with an `invariant`".into(),
         };

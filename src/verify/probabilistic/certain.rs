@@ -91,7 +91,9 @@ pub fn bound(triple: &Triple, goal: &Goal) -> Option<Decision> {
     let question = Question::without_goal(triple);
     let enough = Certainty::enough_for(formula).filter(|_| keeps_weight(&question))?;
     let attempt = || match symbolic::decide(&of_every_state(&question, enough.claim)).ok()? {
-        Decision::Refuted(found) => refutation(triple, found.witness()).ok(),
+        Decision::Refuted(found) => {
+            budget::within(DETOUR / 2, || refutation(triple, found.witness())).ok()
+        }
         verified => Some(verified),
     };
     budget::share(8, attempt)
