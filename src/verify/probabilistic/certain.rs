@@ -90,13 +90,24 @@ pub fn bound(triple: &Triple, goal: &Goal) -> Option<Decision> {
     }
     let question = Question::without_goal(triple);
     let enough = Certainty::enough_for(formula).filter(|_| keeps_weight(&question))?;
-    let attempt = || match symbolic::decide(&of_every_state(&question, enough.claim)).ok()? {
-        Decision::Refuted(found) => {
-            budget::within(DETOUR / 2, || refutation(triple, found.witness())).ok()
-        }
+    let every = of_every_state(&question, enough.claim);
+    // From one start, and with no variable to steer it, there is a single run to evaluate.
+    let mut names = Footprint::of_block(&triple.body);
+    names.add_assertion(every.assertions()?.0);
+    if names.read.is_empty() && triple.parameters.is_empty() {
+        return None;
+    }
+    match budget::share(4, || {
+        budget::within(DETOUR / 3, || symbolic::decide(&every))
+    })
+    .ok()?
+    {
+        Decision::Refuted(found) => budget::share(4, || {
+            budget::within(DETOUR / 2, || refutation(triple, found.witness()))
+        })
+        .ok(),
         verified => Some(verified),
-    };
-    budget::share(8, attempt)
+    }
 }
 
 /// Whether the total weight is 1 at the end, for a simple reason.
