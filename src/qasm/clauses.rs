@@ -133,7 +133,9 @@ pub fn check_continuation(
         return Ok(());
     }
     let is_number = |rest: &str| {
-        rest.contains(|next: char| next.is_ascii_digit()) && !rest.contains(char::is_alphabetic)
+        rest.contains(|next: char| next.is_ascii_digit())
+            && !rest.contains(|next: char| next.is_alphabetic() || next == '-')
+            && !rest.starts_with(['+', '*'])
     };
     let is_summand = (text.strip_prefix(['+', '-', '*']))
         .is_some_and(|rest| looks_like_formula(text) || is_number(rest));

@@ -57,10 +57,9 @@ impl Lowering {
             Element::Qubit => return Ok((Sort::Qubit, width.into_iter().collect())),
             Element::Bit => return Ok((Sort::Bit, width.into_iter().collect())),
             Element::Bool => Sort::Bit,
-            Element::Int | Element::Uint => Sort::Int(IntType {
-                signed: declared.element == Element::Int,
-                width,
-            }),
+            Element::Int | Element::Uint => {
+                Sort::Int(IntType::new(declared.element == Element::Int, width))
+            }
             Element::Angle => Sort::Angle(width),
             Element::Float => Sort::Float,
             Element::Duration => Sort::Duration,

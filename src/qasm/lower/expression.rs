@@ -6,7 +6,7 @@ use num_traits::ToPrimitive;
 
 use super::bit::Bit;
 use super::integer::{Int, IntType};
-use super::operator::{bits_width, wraps_at_once};
+use super::operator::bits_width;
 use super::place::Shape;
 use super::real::Real;
 use super::value::{Sort, Value};
@@ -17,7 +17,9 @@ use crate::qasm::tree::{Arithmetic, Binary, Intrinsic, Node, NodeKind, Type};
 impl Lowering {
     pub(super) fn evaluate(&mut self, node: &Node) -> Lowered<Value> {
         self.at(node.span, |this| match &node.kind {
-            NodeKind::Integer(value) => Ok(Value::Int(Int::known(value.clone()))),
+            NodeKind::Integer(value) => Ok(Value::Int(
+                Int::known(value.clone()).typed(IntType::LITERAL),
+            )),
             NodeKind::Decimal(number) => Ok(Value::Real(Real::decimal(number.clone()))),
             NodeKind::Constant(number) => Ok(Value::Real(Real::exact(number.clone()))),
             NodeKind::Bool(truth) => Ok(Value::Bit(Bit::Known(*truth))),
@@ -101,7 +103,7 @@ impl Lowering {
 
     /// As Qiskit writes them, a literal beside a bit register is a register of that width.
     fn operands(&mut self, operator: Binary, left: &Node, right: &Node) -> Lowered<(Value, Value)> {
-        use Arithmetic::{Add, Divide, Multiply, Remainder, Subtract};
+        use Arithmetic::{Add, Multiply, Subtract};
         let (a, b) = (self.evaluate(left)?, self.evaluate(right)?);
         let has_literal = [left, right]
             .iter()
@@ -111,14 +113,11 @@ impl Lowering {
             operator,
             Binary::Bitwise(_) | Binary::Arithmetic(Add | Subtract | Multiply)
         );
-        let is_promoting =
-            keeps_width || matches!(operator, Binary::Arithmetic(Divide | Remainder));
         match bits_width(&a, &b).filter(|_| has_literal && has_register && keeps_width) {
             Some(width) => Ok((
                 Value::Bits(self.register(a, width)?),
                 Value::Bits(self.register(b, width)?),
             )),
-            None if is_promoting => Ok((widened(&a, &b, right), widened(&b, &a, left))),
             None => Ok((a, b)),
         }
     }
@@ -175,7 +174,8 @@ impl Lowering {
         match (function, operand) {
             (Intrinsic::Real(Function::Abs), Value::Int(int)) => {
                 let int = self.promoted(int);
-                Ok(Value::Int(self.named(int)?.magnitude()))
+                let declared = int.declared;
+                Ok(Value::Int(self.named(int)?.magnitude().typed(declared)))
             }
             (Intrinsic::Real(function), operand) => {
                 let real = self.real(operand)?;
@@ -191,7 +191,13 @@ impl Lowering {
                 Ok(Value::Real(Real::exact(whole.into())))
             }
             (Intrinsic::Popcount, operand) => {
-                let bits = self.sized_bits(operand)?;
+                let bits = match &operand {
+                    // The ones of a natural number do not depend on a width.
+                    Value::Int(int) if int.declared.bits().is_none() && int.is_natural() => {
+                        self.low_bits(int.clone(), int.length().unwrap_or(0) as usize)?
+                    }
+                    _ => self.sized_bits(operand)?,
+                };
                 let ones = bits.into_iter().map(|bit| Int::from_bits(&[bit], false));
                 Ok(Value::Int(
                     ones.fold(Int::known(0), |total, one| total.plus(&one)),
@@ -213,7 +219,7 @@ impl Lowering {
 
     fn sized_bits(&mut self, value: Value) -> Lowered<Vec<Bit>> {
         if let Value::Int(int) = &value
-            && int.declared == IntType::PLAIN
+            && int.declared.bits().is_none()
         {
             return Err(self.error("this function needs an integer of a declared width"));
         }
@@ -239,19 +245,4 @@ impl Lowering {
         size.map(|&size| Value::Int(Int::known(size)))
             .ok_or_else(|| self.error(format!("this has no dimension {axis}")))
     }
-}
-
-/// An integer whose arithmetic would wrap at once takes the type of a wider operand beside it. One
-/// without a width is wider, unless it is made of literals.
-fn widened(operand: &Value, other: &Value, written: &Node) -> Value {
-    let Value::Int(int) = operand else {
-        return operand.clone();
-    };
-    let wider = match other {
-        _ if !wraps_at_once(int.declared) || written.is_literal() => None,
-        Value::Int(other) => other.declared.width.is_none().then_some(other.declared),
-        Value::Bits(bits) => (Some(bits.len()) > int.declared.width).then_some(IntType::PLAIN),
-        _ => None,
-    };
-    Value::Int(int.clone().typed(wider.unwrap_or(int.declared)))
 }

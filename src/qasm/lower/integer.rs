@@ -12,6 +12,8 @@ pub struct IntType {
     pub signed: bool,
     /// As declared.
     pub width: Option<usize>,
+    /// Whether it gives way to the type of any other operand.
+    yields: bool,
 }
 
 /// The least and the greatest value.
@@ -19,19 +21,27 @@ pub type Bounds = (BigInt, BigInt);
 
 impl IntType {
     /// `int`, which is unbounded.
-    pub const PLAIN: IntType = IntType {
-        signed: true,
-        width: None,
+    pub const PLAIN: IntType = IntType::new(true, None);
+
+    /// Of a literal, and of a single bit in arithmetic.
+    pub const LITERAL: IntType = IntType {
+        yields: true,
+        ..IntType::PLAIN
     };
 
     /// The width of `uint`, and the bits of `int` that can be indexed.
     pub const MACHINE_WIDTH: usize = 64;
 
-    pub fn unsigned(width: usize) -> IntType {
+    pub const fn new(signed: bool, width: Option<usize>) -> IntType {
         IntType {
-            signed: false,
-            width: Some(width),
+            signed,
+            width,
+            yields: false,
         }
+    }
+
+    pub fn unsigned(width: usize) -> IntType {
+        IntType::new(false, Some(width))
     }
 
     /// The number of bits that are kept.
@@ -51,9 +61,12 @@ impl IntType {
         Some((least, greatest))
     }
 
-    /// The type of an operation on both. A declared width counts for more than none.
+    /// The type of an operation on both. It is the wider one.
     pub fn common(self, other: IntType) -> IntType {
-        std::cmp::max_by_key(self, other, |declared| (declared.width, !declared.signed))
+        std::cmp::max_by_key(self, other, |declared| {
+            let bits = declared.bits().unwrap_or(usize::MAX);
+            (!declared.yields, bits, !declared.signed, declared.width)
+        })
     }
 }
 
@@ -116,10 +129,8 @@ impl Int {
             }
         }
         let open = Int::within(Expr::sum(summands), Some((least, greatest)));
-        open.plus(&Int::known(fixed)).typed(IntType {
-            signed,
-            width: Some(bits.len()),
-        })
+        open.plus(&Int::known(fixed))
+            .typed(IntType::new(signed, Some(bits.len())))
     }
 
     pub fn value(&self) -> Option<&BigInt> {

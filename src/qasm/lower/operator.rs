@@ -33,7 +33,7 @@ impl Lowering {
             (Unary::Complement, Value::Angle(steps)) => Value::Angle(complement(steps)),
             (Unary::Complement, operand) => {
                 let int = self.integer(operand)?;
-                if int.value().is_some() && int.declared == IntType::PLAIN {
+                if int.value().is_some() && int.declared.bits().is_none() {
                     self.warn(
                         "this integer has no width, so its complement is negative",
                         "give it the width of the register, as in `~uint[3](2)`",
@@ -427,14 +427,10 @@ impl Lowering {
 
 /// The result of arithmetic in a type. As in C, only that of a wide unsigned type wraps at once.
 fn in_type(result: Int, declared: IntType) -> Int {
-    if wraps_at_once(declared) {
+    if !declared.signed && declared.width >= Some(PROMOTED_WIDTH) {
         return result.wrapped(declared);
     }
     result.typed(declared)
-}
-
-pub fn wraps_at_once(declared: IntType) -> bool {
-    !declared.signed && declared.width >= Some(PROMOTED_WIDTH)
 }
 
 fn complement(int: Int) -> Int {

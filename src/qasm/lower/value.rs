@@ -81,7 +81,7 @@ impl Lowering {
 
     pub(super) fn integer(&self, value: Value) -> Lowered<Int> {
         match value {
-            Value::Bit(bit) => Ok(Int::from_bits(&[bit], false).typed(IntType::PLAIN)),
+            Value::Bit(bit) => Ok(Int::from_bits(&[bit], false).typed(IntType::LITERAL)),
             Value::Bits(bits) => Ok(self.number_of(&bits, false)?.typed(IntType::PLAIN)),
             Value::Int(int) => Ok(int),
             _ => Err(self.mismatch("an integer", &value)),

@@ -43,6 +43,17 @@ use crate::number::Num;
 #[case("int", 1 << 40, 1, "int r = a + uint[32](b);", (1 << 40) + 1)]
 #[case("uint", 1 << 40, 1, "int r = uint[32](b) | a;", (1 << 40) + 1)]
 #[case("int", -6, 2, "int r = a / uint[32](b);", -3)]
+#[case("int", 100, 1, "int r = (a + uint[4](b)) << 1;", 202)]
+#[case("int", 1 << 32, 1, "int r = a + uint[4](b) + uint[32](b);", (1 << 32) + 2)]
+#[case("uint[32]", 1, 0, "int r = 0; r -= a;", -1)]
+#[case("uint[32]", 0, 0, "int r = a - (1 << uint[4](b));", (1 << 32) - 1)]
+#[case(
+    "uint[4]",
+    5,
+    0,
+    "int r = 0; for int i in [3:3] r = popcount(a ^ i);",
+    2
+)]
 #[case("uint[32]", 1 << 31, 0, "int r = a * (1 + 1);", 0)]
 #[case("int", -3, 0, "int r = abs(a);", 3)]
 #[case("uint[6]", 37, 0, "int r = rotl(a, 3) + 100 * popcount(a);", 344)]

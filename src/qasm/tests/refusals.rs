@@ -212,6 +212,8 @@ fn what_is_past_a_limit_is_refused(#[case] program: String, #[case] message: &st
 #[case("angle[2] a = pi / 2; bool b = a == pi / 2;", None)]
 #[case("bit[2] c = 7;", Some("does not fit"))]
 #[case("bit c; c == 1;", Some("neither assigns"))]
+#[case("// @ensures true\n// ---- 1 ----", None)]
+#[case("// @ensures true\n// - 2024-01-01", None)]
 #[case("// @todo more", Some("not a clause"))]
 #[case("//@author someone@example.org", None)]
 fn a_surprise_is_remarked_on(#[case] program: &str, #[case] message: Option<&str>) {
