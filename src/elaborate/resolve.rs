@@ -12,7 +12,7 @@ use super::locals::Locals;
 use super::scope::{Callable, Callee, GateName, Horizon, Item, Scope, declared_twice};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::tree::{
-    Application, Call, Expr, ExprKind, GateAction, GateBody, Modifier, Name, Statement,
+    Application, BinderKind, Call, Expr, ExprKind, GateAction, GateBody, Modifier, Name, Statement,
     StatementKind,
 };
 
@@ -83,6 +83,13 @@ impl<'a> Resolver<'a> {
     }
 
     pub fn expression(&mut self, expr: &'a Expr) -> Calls {
+        self.has_met_term |= match &expr.kind {
+            ExprKind::Binder(binder) => {
+                let is_endless = |range: &Expr| matches!(range.kind, ExprKind::Range(_, None));
+                binder.kind == BinderKind::Sum && binder.range.iter().any(is_endless)
+            }
+            kind => matches!(kind, ExprKind::After(_)),
+        };
         match &expr.kind {
             ExprKind::Integer(_) | ExprKind::Number(_) | ExprKind::Pi | ExprKind::Imaginary => {
                 Ok(0)

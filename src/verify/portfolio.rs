@@ -45,7 +45,12 @@ pub fn as_a_whole(triple: &Triple, settings: &Settings) -> Partial<Decision> {
     }
     // The methods for loops find invariants, and those without loops scale further.
     if triple.signature.qubits.len() > FEW_QUBITS && !settings.tidy_invariants {
-        return budget::share(2, without_loops).map_or_else(as_it_is, Ok);
+        let by_invariants =
+            has_invariant(triple).then(|| budget::within(GLANCE / 2, as_it_is).ok());
+        let decided = by_invariants
+            .flatten()
+            .or_else(|| budget::share(2, without_loops));
+        return decided.map_or_else(as_it_is, Ok);
     }
     as_it_is().or_else(|reason| without_loops().ok_or(reason))
 }
@@ -130,6 +135,14 @@ fn deterministic(triple: &Triple, settings: &Settings) -> Partial<Decision> {
             _ => Err(reason),
         })
     })
+}
+
+fn has_invariant(triple: &Triple) -> bool {
+    let mut found = false;
+    walk(&triple.body, &mut |command| {
+        found |= matches!(&command.kind, CommandKind::While(repeated) if !repeated.invariants.is_empty());
+    });
+    found
 }
 
 pub fn is_small(triple: &Triple) -> bool {

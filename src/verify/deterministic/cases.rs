@@ -114,10 +114,26 @@ fn of_exprs(
                 return None;
             };
             (store.number(whole).ok()?.sort() == Sort::Int).then(|| {
-                parts.push(part.clone());
+                if !parts.contains(part) {
+                    parts.push(part.clone());
+                }
                 Expr::int(0)
             })
         }));
+    }
+    // Many residues of one integer cost more than its own values, if those are few.
+    let count = names.read.len() + names.parameters.len() + names.bounds.len();
+    if parts.len() > count
+        && let Ok(split) = of_names(
+            &names,
+            None,
+            MOST_CASES.min(32 * parts.len()),
+            store,
+            facts,
+            uses,
+        )
+    {
+        return Ok(split);
     }
     match of_names(&others, Some(&parts), MOST_CASES, store, facts, uses) {
         Err(_) if !parts.is_empty() => of_names(&names, None, MOST_CASES, store, facts, uses),
