@@ -142,7 +142,7 @@ fn broken_from(program: &Program, witness: &Witness, start: usize) -> Partial<Op
     if state.vector.qubits() > NARROW {
         found = budget::within(GLANCE, on_amplitudes);
         if found.is_err()
-            && let Ok(settled) = budget::share(2, || clifford::violation(program, witness, start))
+            && let Ok(settled) = clifford::violation(program, witness, start)
         {
             return Ok(settled);
         }

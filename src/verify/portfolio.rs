@@ -32,27 +32,25 @@ pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
 /// The same without the search among small values.
 pub fn as_a_whole(triple: &Triple, settings: &Settings) -> Partial<Decision> {
     let as_it_is = || by_its_numbers(triple, settings);
-    let without_loops =
-        || match counted::written_out(triple).map(|plain| by_its_numbers(&plain, settings)) {
-            Some(Ok(Decision::Refuted(found))) => {
-                let confirmed = semantics::replay(triple, found.witness()).ok()??;
-                Some(Decision::Refuted(Box::new(confirmed)))
-            }
-            decided => decided?.ok(),
-        };
-    if settings.plain || !branchings(triple).1 {
-        return as_it_is();
-    }
+    let written_out =
+        || budget::share(4, || counted::written_out(triple)).filter(|_| !settings.plain);
+    let by_way_of = |flat: Triple| match by_its_numbers(&flat, settings).ok()? {
+        Decision::Refuted(found) => {
+            let confirmed = semantics::replay(triple, found.witness()).ok()??;
+            Some(Decision::Refuted(Box::new(confirmed)))
+        }
+        verified => Some(verified),
+    };
     // The methods for loops find invariants, and those without loops scale further.
-    if triple.signature.qubits.len() > FEW_QUBITS && !settings.tidy_invariants {
-        let by_invariants =
-            has_invariant(triple).then(|| budget::within(GLANCE / 2, as_it_is).ok());
-        let decided = by_invariants
-            .flatten()
-            .or_else(|| budget::share(2, without_loops));
-        return decided.map_or_else(as_it_is, Ok);
+    if triple.signature.qubits.len() <= FEW_QUBITS || settings.tidy_invariants {
+        return as_it_is().or_else(|reason| written_out().and_then(by_way_of).ok_or(reason));
     }
-    as_it_is().or_else(|reason| without_loops().ok_or(reason))
+    let Some(flat) = written_out() else {
+        return as_it_is();
+    };
+    let by_invariants = has_invariant(triple).then(|| budget::within(GLANCE / 2, as_it_is).ok());
+    let decided = (by_invariants.flatten()).or_else(|| budget::share(2, || by_way_of(flat)));
+    decided.map_or_else(as_it_is, Ok)
 }
 
 /// Exact arithmetic or enclosures, whichever suits the angles.

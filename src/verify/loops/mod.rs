@@ -130,9 +130,12 @@ pub fn decide(instance: &Instance) -> Partial<Decision> {
                 .iter()
                 .filter(|other| discriminant(*other) == discriminant(&method))
                 .count();
-            match budget::within(slice / 3u32.pow(late.min(3) as u32), || {
-                portfolio.run(method)
-            }) {
+            let time = match method {
+                // What the user gives is the likeliest to work.
+                Method::Given => slice.saturating_mul(4),
+                _ => slice / 3u32.pow(late.min(3) as u32),
+            };
+            match budget::within(time, || portfolio.run(method)) {
                 Ok(Some(decision)) => return Ok(portfolio.completed(decision)),
                 Err(Stop::Timeout) => methods.push(method),
                 // What stops a plain evaluation says more than that no invariant was found.
