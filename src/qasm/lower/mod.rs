@@ -1,7 +1,9 @@
 //! Turns statements into commands of the core, by running all that is known at compile time.
 
 mod access;
+mod angle;
 mod bit;
+mod bitwise;
 mod call;
 mod control;
 mod declaration;

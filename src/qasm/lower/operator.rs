@@ -8,7 +8,7 @@ use super::integer::{Int, IntType};
 use super::value::Value;
 use super::{Lowered, Lowering};
 use crate::core::{Operator, Relation};
-use crate::qasm::tree::{Arithmetic, Binary, Bitwise, Unary};
+use crate::qasm::tree::{Arithmetic, Binary, Unary};
 
 /// As in C, operands narrower than this are promoted before arithmetic.
 const PROMOTED_WIDTH: usize = 32;
@@ -87,12 +87,17 @@ impl Lowering {
         int
     }
 
-    fn promoted_integer(&mut self, value: Value) -> Lowered<Int> {
+    pub(super) fn promoted_integer(&mut self, value: Value) -> Lowered<Int> {
         let int = self.integer(value)?;
         Ok(self.promoted(int))
     }
 
-    fn on_reals(&mut self, operator: Arithmetic, left: Value, right: Value) -> Lowered<Value> {
+    pub(super) fn on_reals(
+        &mut self,
+        operator: Arithmetic,
+        left: Value,
+        right: Value,
+    ) -> Lowered<Value> {
         let (left, right) = (self.real(left)?, self.real(right)?);
         self.real_arithmetic(operator, left, right).map(Value::Real)
     }
@@ -134,7 +139,12 @@ impl Lowering {
         }
     }
 
-    fn integer_arithmetic(&mut self, operator: Arithmetic, left: Int, right: Int) -> Lowered<Int> {
+    pub(super) fn integer_arithmetic(
+        &mut self,
+        operator: Arithmetic,
+        left: Int,
+        right: Int,
+    ) -> Lowered<Int> {
         let common = left.declared.common(right.declared);
         let result = match operator {
             Arithmetic::Add => left.plus(&right),
@@ -173,7 +183,7 @@ impl Lowering {
         Ok(left.truncating(operator, &right))
     }
 
-    fn power(&mut self, base: &Int, exponent: Int) -> Lowered<Int> {
+    pub(super) fn power(&mut self, base: &Int, exponent: Int) -> Lowered<Int> {
         let exponent = self.natural(exponent, "the exponent of an integer is negative")?;
         let (Some(base), Some(exponent)) = (base.value(), exponent.value()) else {
             return Ok(base.raised(&exponent));
@@ -187,185 +197,10 @@ impl Lowering {
         Ok(Int::known(base.pow(exponent)))
     }
 
-    fn natural(&mut self, int: Int, fault: &str) -> Lowered<Int> {
+    pub(super) fn natural(&mut self, int: Int, fault: &str) -> Lowered<Int> {
         let int = self.named(int)?;
         self.require(int.compare(Relation::GreaterOrEqual, &Int::known(0)), fault)?;
         Ok(int)
-    }
-
-    /// Both as angles of one width, unless one of them depends on an input.
-    fn common_angles(&mut self, left: &Value, right: &Value) -> Lowered<Option<(Int, Int)>> {
-        let width = |value: &Value| match value {
-            Value::Angle(steps) => steps.declared.width,
-            _ => None,
-        };
-        let Some(width) = width(left).max(width(right)) else {
-            return Ok(None);
-        };
-        Ok(
-            match (self.as_angle(left, width)?, self.as_angle(right, width)?) {
-                (Value::Angle(left), Value::Angle(right)) => Some((left, right)),
-                _ => None,
-            },
-        )
-    }
-
-    /// An operand beside an `angle[width]`.
-    fn as_angle(&mut self, operand: &Value, width: usize) -> Lowered<Value> {
-        let angle = self.convert_to_angle(operand.clone(), width)?;
-        if let (Value::Real(_) | Value::Int(_), Value::Angle(_)) = (operand, &angle) {
-            let (given, taken) = (self.real(operand.clone())?, self.real(angle.clone())?);
-            let given = self.rounded(given)?;
-            if let Bit::Known(false) = self.compare_reals(Relation::Equal, given, taken)? {
-                self.warn(
-                    "beside an `angle[n]`, this number becomes the nearest angle of that width",
-                    "cast the angle with `float(…)` to keep the number as it is",
-                );
-            }
-        }
-        Ok(angle)
-    }
-
-    fn angle_arithmetic(
-        &mut self,
-        operator: Arithmetic,
-        left: Value,
-        right: Value,
-    ) -> Lowered<Value> {
-        use Arithmetic::{Add, Divide, Multiply, Subtract};
-        let steps = match (operator, &left, &right) {
-            (Add | Subtract, ..) | (Divide, Value::Angle(_), Value::Angle(_)) => {
-                self.common_angles(&left, &right)?
-            }
-            (Multiply | Divide, Value::Angle(steps), other)
-            | (Multiply, other, Value::Angle(steps))
-                if other.is_integral() =>
-            {
-                Some((
-                    steps.clone(),
-                    self.integer(other.clone())?.typed(IntType::PLAIN),
-                ))
-            }
-            _ => None,
-        };
-        let Some((a, b)) = steps else {
-            return self.on_reals(operator, left, right);
-        };
-        let (declared, in_angle) = (a.declared, std::mem::take(&mut self.in_angle));
-        let result = self.integer_arithmetic(operator, a, b)?.wrapped(declared);
-        self.in_angle = in_angle;
-        let is_ratio = operator == Divide && matches!(right, Value::Angle(_));
-        Ok(if is_ratio {
-            Value::Int(result)
-        } else {
-            Value::Angle(result)
-        })
-    }
-
-    fn bitwise(&mut self, operator: Bitwise, left: Value, right: Value) -> Lowered<Value> {
-        let combine = |left: Vec<Bit>, right: Vec<Bit>| -> Vec<Bit> {
-            left.into_iter()
-                .zip(right)
-                .map(|(a, b)| a.combine(operator, b))
-                .collect()
-        };
-        if let (Value::Bit(a), Value::Bit(b)) = (&left, &right) {
-            return Ok(Value::Bit(a.clone().combine(operator, b.clone())));
-        }
-        if let Some(width) = register_width(&left, &right) {
-            return Ok(Value::Bits(combine(
-                self.register(left, width)?,
-                self.register(right, width)?,
-            )));
-        }
-        if let Some((a, b)) = self.common_angles(&left, &right)? {
-            let bits = combine(self.bits(Value::Int(a))?, self.bits(Value::Int(b))?);
-            return self.number_of(&bits, false).map(Value::Angle);
-        }
-        if !left.is_integral() || !right.is_integral() {
-            let error = self.mismatch(
-                "bits or integers",
-                if left.is_integral() { &right } else { &left },
-            );
-            return Err(error.with_help(
-                "`&`, `|` and `^` work bit by bit; in OpenQASM 3 a power is written `**`",
-            ));
-        }
-        let (a, b) = (self.promoted_integer(left)?, self.promoted_integer(right)?);
-        let common = a.declared.common(b.declared);
-        let masks = [&a, &b]
-            .into_iter()
-            .filter(|mask| operator == Bitwise::And && mask.is_natural());
-        let (width, signed) = match (
-            masks.filter_map(Int::length).min(),
-            a.length().zip(b.length()),
-        ) {
-            (Some(length), _) => (length as usize, false),
-            (None, Some((first, second))) => {
-                let signed = !a.is_natural() || !b.is_natural();
-                (first.max(second) as usize + usize::from(signed), signed)
-            }
-            (None, None) => {
-                return Err(self
-                    .error("a bitwise operator needs integers of a declared width")
-                    .with_help("declare them as `int[n]` or `uint[n]`"));
-            }
-        };
-        let bits = combine(self.low_bits(a, width)?, self.low_bits(b, width)?);
-        Ok(Value::Int(in_type(self.number_of(&bits, signed)?, common)))
-    }
-
-    fn shift(&mut self, leftwards: bool, operand: Value, distance: Value) -> Lowered<Value> {
-        let distance = self.promoted_integer(distance)?;
-        let distance = self.natural(distance, "the distance of a shift is negative")?;
-        match (operand, distance.value()) {
-            (Value::Bits(bits), Some(distance)) => {
-                let distance = distance.to_usize().unwrap_or(usize::MAX);
-                let source = |place: usize| {
-                    if leftwards {
-                        place.checked_sub(distance)
-                    } else {
-                        place.checked_add(distance)
-                    }
-                };
-                let moved = (0..bits.len())
-                    .map(|place| source(place).and_then(|from| bits.get(from)).cloned());
-                Ok(Value::Bits(
-                    moved.map(|bit| bit.unwrap_or(Bit::Known(false))).collect(),
-                ))
-            }
-            (Value::Bits(bits), None) => {
-                let moved =
-                    self.shift_integer(leftwards, self.number_of(&bits, false)?, distance)?;
-                self.low_bits(moved, bits.len()).map(Value::Bits)
-            }
-            (Value::Angle(steps), _) => self
-                .shift_integer(leftwards, steps, distance)
-                .map(Value::Angle),
-            (operand, _) => {
-                let int = self.integer(operand)?;
-                let int = if leftwards { int } else { self.promoted(int) };
-                self.shift_integer(leftwards, int, distance).map(Value::Int)
-            }
-        }
-    }
-
-    fn shift_integer(&mut self, leftwards: bool, int: Int, distance: Int) -> Lowered<Int> {
-        let enough = match leftwards {
-            true => int.declared.bits().map(BigInt::from),
-            false => int.length().map(BigInt::from),
-        };
-        let distance = match (distance.value(), enough) {
-            (Some(distance), Some(enough)) => Int::known(enough.min(distance.clone())),
-            _ => distance,
-        };
-        let scale = self.power(&Int::known(2), distance)?;
-        if !leftwards {
-            return Ok(int.floor_quotient(&scale).typed(int.declared));
-        }
-        let moved = int.times(&scale);
-        self.check_length(moved.length().unwrap_or(0))?;
-        Ok(moved.wrapped(int.declared))
     }
 
     pub(super) fn compare(
@@ -426,7 +261,7 @@ impl Lowering {
 }
 
 /// The result of arithmetic in a type. As in C, only that of a wide unsigned type wraps at once.
-fn in_type(result: Int, declared: IntType) -> Int {
+pub fn in_type(result: Int, declared: IntType) -> Int {
     if !declared.signed && declared.width >= Some(PROMOTED_WIDTH) {
         return result.wrapped(declared);
     }
@@ -442,7 +277,7 @@ fn complement(int: Int) -> Int {
 }
 
 /// The width of two registers that have the same.
-fn register_width(left: &Value, right: &Value) -> Option<usize> {
+pub fn register_width(left: &Value, right: &Value) -> Option<usize> {
     match (left, right) {
         (Value::Bits(left), Value::Bits(right)) if left.len() == right.len() => Some(left.len()),
         _ => None,
