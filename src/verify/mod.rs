@@ -18,8 +18,8 @@ pub mod witness;
 
 pub use portfolio::decide;
 
-use crate::core::Assertion;
-use crate::semantics::Counterexample;
+use crate::core::{Assertion, Triple};
+use crate::semantics::{self, Counterexample};
 use crate::source::Span;
 
 #[derive(Clone, Debug, Default)]
@@ -42,6 +42,12 @@ pub struct Proof {
     pub method: String,
     /// For the loop at each span, an invariant that was found.
     pub invariants: Vec<(Span, Assertion)>,
+}
+
+/// The refutation of a triple by an input that was found for another one, if it fails here too.
+fn confirmed(triple: &Triple, found: &Counterexample) -> Option<Decision> {
+    let again = semantics::replay(triple, found.witness()).ok()??;
+    Some(Decision::Refuted(Box::new(again)))
 }
 
 impl Proof {

@@ -1,12 +1,11 @@
 //! The last resort: a triple that is too open to decide may be refuted at a few small values.
 
-use super::Decision;
+use super::{Decision, confirmed};
 use crate::budget::{self, Partial};
 use crate::core::{
     Assertion, Claim, Expr, Formula, FormulaKind, Param, ParameterKind, Relation, Triple, Var,
 };
 use crate::number::Num;
-use crate::semantics;
 
 /// A triple with more integers than this is left alone.
 const MOST_INTEGERS: usize = 256;
@@ -64,8 +63,7 @@ pub fn refutation(
             let Ok(Decision::Refuted(found)) = budget::share(3, || decide(&narrower)) else {
                 return None;
             };
-            let confirmed = semantics::replay(triple, found.witness()).ok()??;
-            Some(Decision::Refuted(Box::new(confirmed)))
+            confirmed(triple, &found)
         })
 }
 

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use super::enclosure::fidelity::Fidelity;
 use super::{
-    Decision, Settings, counted, deterministic, enclosure, narrowed, probabilistic, symbolic,
+    Decision, Settings, confirmed, counted, deterministic, enclosure, narrowed, probabilistic,
+    symbolic,
 };
 use crate::budget::{self, Partial, Stop};
 use crate::core::{Claim, CommandKind, Triple, walk};
@@ -32,13 +33,12 @@ pub fn decide(triple: &Triple, settings: &Settings) -> Partial<Decision> {
 /// The same without the search among small values.
 pub fn as_a_whole(triple: &Triple, settings: &Settings) -> Partial<Decision> {
     let as_it_is = || by_its_numbers(triple, settings);
-    let written_out =
-        || budget::share(4, || counted::written_out(triple)).filter(|_| !settings.plain);
+    if settings.plain {
+        return as_it_is();
+    }
+    let written_out = || budget::share(4, || counted::written_out(triple));
     let by_way_of = |flat: Triple| match by_its_numbers(&flat, settings).ok()? {
-        Decision::Refuted(found) => {
-            let confirmed = semantics::replay(triple, found.witness()).ok()??;
-            Some(Decision::Refuted(Box::new(confirmed)))
-        }
+        Decision::Refuted(found) => confirmed(triple, &found),
         verified => Some(verified),
     };
     // The methods for loops find invariants, and those without loops scale further.

@@ -61,8 +61,14 @@ pub fn replaced(expr: &Expr, image: Image) -> Expr {
         Expr::Binary(Operator::Mod | Operator::Bit, ..) => {
             image(expr).unwrap_or_else(|| expr.clone())
         }
-        Expr::Binary(Operator::Power, base, exponent) if order(base).is_some() => {
-            let order = order(base).unwrap_or(1);
+        Expr::Binary(Operator::Power, base, exponent) => {
+            let Some(order) = order(base) else {
+                return Expr::binary(
+                    Operator::Power,
+                    replaced(base, image),
+                    replaced(exponent, image),
+                );
+            };
             let residue = Expr::binary(Operator::Mod, Expr::clone(exponent), Expr::int(order));
             image(&residue).map_or_else(
                 || expr.clone(),

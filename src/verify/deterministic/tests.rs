@@ -83,17 +83,19 @@ fn no_run_breaks_a_verified_triple() {
     }
 }
 
+fn on_three_qubits(seed: u64) -> Generator {
+    let features = Features {
+        qubits: 3,
+        ..Features::default()
+    };
+    Generator::new(seed, features)
+}
+
 /// The qubit that `requires` pins is seldom one that its gates act on.
 #[test]
 fn the_modes_agree_on_gates_in_a_precondition() {
     for seed in 0..60 {
-        let mut random = Generator::new(
-            seed,
-            Features {
-                qubits: 3,
-                ..Features::default()
-            },
-        );
+        let mut random = on_three_qubits(seed);
         let requires = format!("[{}] c is {}", random.gates(2), random.ket(1));
         let ensures = format!("{} is |0>", random.pick(&["a", "b", "c"]));
         let text = random.file(&requires, &ensures, "");
@@ -128,13 +130,7 @@ fn what_is_proved_at_special_angles_holds_at_each_of_them() {
     ];
     let mut verified = 0;
     for seed in 0..60 {
-        let mut random = Generator::new(
-            seed,
-            Features {
-                qubits: 3,
-                ..Features::default()
-            },
-        );
+        let mut random = on_three_qubits(seed);
         let body: String = (0..3).map(|_| random.pick(&steps)).collect();
         let (start, ensures) = (random.pick(&["000", "010"]), random.pick(&claims));
         let at = |angles: &str| {

@@ -4,11 +4,10 @@ use std::time::Duration;
 
 use super::evaluate::Opening;
 use super::infinite::{bounds, termination};
-use super::question::{self, Certainty, Goal, Question};
-use super::refutation;
+use super::question::{Certainty, Goal, Question};
 use crate::budget::{self, Partial};
-use crate::core::{Assertion, Claim, Footprint, FormulaKind, Relation, TermKind, Triple};
-use crate::verify::{Decision, Settings, portfolio, symbolic};
+use crate::core::{Assertion, Footprint, FormulaKind, Relation, TermKind, Triple};
+use crate::verify::{Decision, Settings, confirmed, portfolio, symbolic};
 
 /// The time for a claim that is only a part of what a goal with a loop says, or more than it says.
 const DETOUR: Duration = Duration::from_secs(1);
@@ -44,7 +43,7 @@ pub fn goals(triple: &Triple, goals: &mut Vec<Goal>, settings: &Settings) -> Opt
     })
     .ok()?
     {
-        Decision::Refuted(found) => budget::share(2, || refutation(triple, found.witness())).ok(),
+        Decision::Refuted(found) => budget::share(2, || confirmed(triple, &found)),
         verified => {
             goals.retain(|goal| certainty(goal).is_none());
             goals.extend(is_weight_open.then(|| Goal::whole_weight(triple.span)));
@@ -89,10 +88,12 @@ pub fn bound(triple: &Triple, goal: &Goal) -> Option<Decision> {
         return None;
     }
     let question = Question::without_goal(triple);
-    let enough = Certainty::enough_for(formula).filter(|_| keeps_weight(&question))?;
-    let every = of_every_state(&question, enough.claim);
-    // From one start, and with no variable to steer it, there is a single run to evaluate.
     let mut names = Footprint::of_block(&triple.body);
+    // The symbolic engines take no loop, so its termination is not looked into.
+    let enough =
+        Certainty::enough_for(formula).filter(|_| !names.has_loop && keeps_weight(&question))?;
+    let every = question.of_every_state(enough.claim);
+    // From one start, and with no variable to steer it, there is a single run to evaluate.
     names.add_assertion(every.assertions()?.0);
     if names.read.is_empty() && triple.parameters.is_empty() {
         return None;
@@ -103,9 +104,8 @@ pub fn bound(triple: &Triple, goal: &Goal) -> Option<Decision> {
     .ok()?
     {
         Decision::Refuted(found) => budget::share(4, || {
-            budget::within(DETOUR / 2, || refutation(triple, found.witness()))
-        })
-        .ok(),
+            budget::within(DETOUR / 2, || confirmed(triple, &found))
+        }),
         verified => Some(verified),
     }
 }
@@ -117,15 +117,5 @@ fn keeps_weight(question: &Question) -> bool {
 }
 
 fn surely(question: &Question, ensures: Assertion, settings: &Settings) -> Partial<Decision> {
-    portfolio::as_a_whole(&of_every_state(question, ensures), settings)
-}
-
-/// A claim about every end state, under the part of `requires` that speaks of every start.
-fn of_every_state(question: &Question, ensures: Assertion) -> Triple {
-    let of_parameters = question.hypotheses.iter().filter_map(question::stateless);
-    let requires = Assertion::and(question.certainties.iter().cloned().chain(of_parameters));
-    Triple {
-        claim: Claim::Deterministic { requires, ensures },
-        ..question.triple.clone()
-    }
+    portfolio::as_a_whole(&question.of_every_state(ensures), settings)
 }

@@ -96,6 +96,16 @@ impl<'a> Question<'a> {
         Assertion::and(self.certainties.iter().cloned())
     }
 
+    /// A claim about every end state, under the part of `requires` that speaks of every start.
+    pub fn of_every_state(&self, ensures: Assertion) -> Triple {
+        let of_parameters = self.hypotheses.iter().filter_map(stateless);
+        let requires = Assertion::and(self.certainties.iter().cloned().chain(of_parameters));
+        Triple {
+            claim: Claim::Deterministic { requires, ensures },
+            ..self.triple.clone()
+        }
+    }
+
     pub fn goal_mentions(&self) -> Mentions {
         let mut mentions = Mentions {
             inner: Footprint::of_block(&self.triple.body),

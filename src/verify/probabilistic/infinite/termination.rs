@@ -46,20 +46,16 @@ pub fn counts_to_an_end(question: &Question) -> bool {
 fn ordered(question: &Question, relation: Relation) -> Option<Triple> {
     let mut is_changed = false;
     let body = with_ordered_guards(&question.triple.body, relation, &mut is_changed);
-    let of_parameters = question.hypotheses.iter().filter_map(stateless);
-    let requires = Assertion::and(of_parameters.chain([question.assumption()]));
-    let triple = |claim| Triple {
+    is_changed.then_some(())?;
+    let check = Triple {
         body: body.clone(),
-        claim,
-        ..question.triple.clone()
+        ..question.of_every_state(Assertion::constant(true))
     };
-    let check = triple(Claim::Deterministic {
-        requires,
-        ensures: Assertion::constant(true),
-    });
     let holds = || portfolio::as_a_whole(&check, &Settings::default());
-    (is_changed && matches!(budget::share(PARTS, holds), Ok(Decision::Verified(_))))
-        .then(|| triple(question.triple.claim.clone()))
+    matches!(budget::share(PARTS, holds), Ok(Decision::Verified(_))).then(|| Triple {
+        body,
+        ..question.triple.clone()
+    })
 }
 
 /// Each changed loop gets the invariant under which its two guards agree.
