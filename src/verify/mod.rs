@@ -14,6 +14,8 @@ mod portfolio;
 pub mod probabilistic;
 pub mod reference;
 pub mod symbolic;
+#[cfg(test)]
+mod tests;
 pub mod witness;
 
 pub use portfolio::decide;
